@@ -9,8 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from tenantry.errors import Refusal
-from tenantry.orgs.model import PROJECT_LIMITS
+from tenantry.base.errors import Refusal
+from tenantry.records.orgs import PROJECT_LIMITS
 
 from .terminal import Failure, warn
 

@@ -12,7 +12,7 @@ import pytest
 import time_machine
 from aws_lambda_powertools import Logger
 
-from tenantry.clock import timestamp
+from tenantry.base.clock import timestamp
 from tenantry.table import dynamo
 from tenantry_cli.admin.check import check_table
 from tests.support import secrets_seen, stage

@@ -11,7 +11,7 @@ from typing import Any, get_args, get_origin
 from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
-from tenantry.errors import Code
+from tenantry.base.errors import Code
 from tenantry.web.routing import Route, Wire, WithHeaders
 from tenantry.web.wire import Body, OptionalBody
 from tools import openapi_text as text

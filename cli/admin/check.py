@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tenantry.sweep.storage import TOMBSTONE
+from tenantry.records.tombstones import TOMBSTONE
 from tenantry.table import dynamo
 
 from .invariants import INVARIANTS

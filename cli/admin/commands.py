@@ -6,9 +6,9 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping
 
-from tenantry.accounts import signup
-from tenantry.orgs import usecases as orgs
-from tenantry.sweep.usecases import restart_sweeps
+from tenantry.features.accounts import signup
+from tenantry.features.orgs import usecases as orgs
+from tenantry.features.sweep.usecases import restart_sweeps
 
 from ..terminal import say
 from .check import check_table

@@ -3,20 +3,18 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tenantry.audit.shapes import audit_record
-from tenantry.audit.storage import newest_entries
-from tenantry.invites.standing import pending
-from tenantry.invites.storage import invites_in
-from tenantry.keys.shapes import key_shape
-from tenantry.keys.storage import keys_of
-from tenantry.members.model import Membership, in_force, org_role, project_owner_id
-from tenantry.members.storage import memberships_of, overrides_on
-from tenantry.orgs.model import Org
-from tenantry.orgs.usecases import find_org
-from tenantry.projects.model import Project
-from tenantry.projects.shapes import project_shape
-from tenantry.projects.storage import projects_of
-from tenantry.projects.views import ProjectView
+from tenantry.features.audit.shapes import audit_record
+from tenantry.features.invites.standing import pending
+from tenantry.features.keys.shapes import key_shape
+from tenantry.features.orgs.usecases import find_org
+from tenantry.features.projects.shapes import project_shape
+from tenantry.features.projects.views import ProjectView
+from tenantry.records.audit import newest_entries
+from tenantry.records.invites import invites_in
+from tenantry.records.keys import keys_of
+from tenantry.records.members import Membership, in_force, memberships_of, org_role, overrides_on, project_owner_id
+from tenantry.records.orgs import Org
+from tenantry.records.projects import Project, projects_of
 from tenantry.table.transaction import Transaction
 
 Record = dict[str, Any]

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from tenantry import clock, ids
-from tenantry.accounts.storage import LOGIN, USER, login_of, user_at
-from tenantry.invites.storage import INVITE, INVITEE, invite_at
-from tenantry.keys.storage import GRACE, KEY, key_at
-from tenantry.members.storage import MEMBERSHIP, membership_at
-from tenantry.orgs.storage import ORG, ORG_SLUG, org_at
-from tenantry.projects.storage import PROJECT, PROJECT_SLUG, project_at, slug_at
-from tenantry.sweep.storage import TOMBSTONE
+from tenantry.base import clock, ids
+from tenantry.records.invites import INVITE, INVITEE, invite_at
+from tenantry.records.keys import GRACE, KEY, key_at
+from tenantry.records.members import MEMBERSHIP, membership_at
+from tenantry.records.orgs import ORG, ORG_SLUG, org_at
+from tenantry.records.projects import PROJECT, PROJECT_SLUG, project_at, slug_at
+from tenantry.records.tombstones import TOMBSTONE
+from tenantry.records.users import LOGIN, USER, login_of, user_at
 from tenantry.table.kinds import Ref
 from tenantry.table.tallies import TALLY
 

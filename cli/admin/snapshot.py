@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from tenantry.audit.storage import AUDIT_ENTRY
-from tenantry.catalog import kind_of
-from tenantry.limits.storage import METER
-from tenantry.sweep.storage import TOMBSTONE
+from tenantry.records.audit import AUDIT_ENTRY
+from tenantry.records.catalog import kind_of
+from tenantry.records.meters import METER
+from tenantry.records.tombstones import TOMBSTONE
 from tenantry.table.attributes import Item
 from tenantry.table.kinds import Address, Kind, R, Ref, UnknownFormat
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from tenantry import aws
+from tenantry.base import aws
 
 from ..terminal import Failure
 

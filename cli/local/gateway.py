@@ -11,7 +11,7 @@ from http.server import BaseHTTPRequestHandler
 from socketserver import ThreadingTCPServer
 from typing import Any
 
-from tenantry.errors import Code, Refusal
+from tenantry.base.errors import Code, Refusal
 from tenantry.web.envelope import error_response
 
 from ..stack import Stack

@@ -8,8 +8,8 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from tenantry import aws
-from tenantry.sweep.usecases import restart_sweeps
+from tenantry.base import aws
+from tenantry.features.sweep.usecases import restart_sweeps
 
 from ..stack import Stack, load_stack
 from ..terminal import Failure, say, warn

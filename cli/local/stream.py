@@ -5,7 +5,7 @@ import threading
 from datetime import datetime
 from typing import Any
 
-from tenantry import aws
+from tenantry.base import aws
 
 from ..stack import Stack
 from ..terminal import warn

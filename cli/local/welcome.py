@@ -2,8 +2,8 @@
 
 import secrets
 
-from tenantry.accounts.signup import Account, create_account
-from tenantry.errors import Code, Refusal
+from tenantry.base.errors import Code, Refusal
+from tenantry.features.accounts.signup import Account, create_account
 from tenantry.table import dynamo
 
 from .folder import DataFolder

@@ -5,15 +5,16 @@ from typing_extensions import TypedDict
 from tenantry.access.callers import KeyHolder, Person
 from tenantry.access.gate import Gate
 from tenantry.access.visit import Visit
-from tenantry.accounts import model, resets, signup, usecases
-from tenantry.accounts.inputs import Login, ResetConfirmation, ResetRequest, Signup
-from tenantry.clock import Timestamp
-from tenantry.errors import Code
-from tenantry.keys.shapes import ApiKey, key_shape
-from tenantry.orgs.model import OrgView
-from tenantry.orgs.shapes import Org, org_shape
-from tenantry.projects.shapes import Project, project_shape
-from tenantry.projects.views import view
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code
+from tenantry.features.accounts import resets, signup, usecases
+from tenantry.features.accounts.inputs import Login, ResetConfirmation, ResetRequest, Signup
+from tenantry.features.keys.shapes import ApiKey, key_shape
+from tenantry.features.orgs.shapes import Org, org_shape
+from tenantry.features.projects.shapes import Project, project_shape
+from tenantry.features.projects.views import view
+from tenantry.records import users as model
+from tenantry.records.orgs import OrgView
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1
 from tenantry.web.wire import Body

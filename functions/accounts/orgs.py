@@ -4,13 +4,13 @@ from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
-from tenantry.audit import usecases as audit
-from tenantry.audit.shapes import AuditRecord, audit_record
-from tenantry.errors import Code
-from tenantry.orgs import usecases
-from tenantry.orgs.inputs import NewOrg, OrgChanges
-from tenantry.orgs.shapes import Org, org_shape
-from tenantry.paging import Paging
+from tenantry.base.errors import Code
+from tenantry.base.paging import Paging
+from tenantry.features.audit import usecases as audit
+from tenantry.features.audit.shapes import AuditRecord, audit_record
+from tenantry.features.orgs import usecases
+from tenantry.features.orgs.inputs import NewOrg, OrgChanges
+from tenantry.features.orgs.shapes import Org, org_shape
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1

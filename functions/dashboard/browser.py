@@ -6,10 +6,10 @@ import secrets
 from dataclasses import asdict, dataclass
 from typing import Literal
 
-from tenantry import sealing, vault
-from tenantry.accounts import sessions
-from tenantry.clock import DAY, MINUTE
-from tenantry.projects.model import Environment
+from tenantry.access import sessions
+from tenantry.base import sealing, vault
+from tenantry.base.clock import DAY, MINUTE
+from tenantry.records.projects import Environment
 from tenantry.web.http import HttpRequest
 
 Preference = Literal["codespar_env", "tenantry_org", "tenantry_project"]

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from urllib.parse import parse_qsl
 
-from tenantry.errors import InvalidInput, Refusal, invalid
-from tenantry.inputs import M, parse
+from tenantry.base.errors import InvalidInput, Refusal, invalid
+from tenantry.base.inputs import M, parse
 from tenantry.web import json_body
 from tenantry.web.http import HttpRequest
 

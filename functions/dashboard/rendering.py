@@ -8,9 +8,9 @@ from pathlib import Path
 
 import jinja2
 
-from tenantry import clock
 from tenantry.access.rights import Action
-from tenantry.clock import DAY, HOUR, MINUTE, Timestamp
+from tenantry.base import clock
+from tenantry.base.clock import DAY, HOUR, MINUTE, Timestamp
 from tenantry.web.http import HttpResponse
 
 from . import assets

@@ -8,7 +8,7 @@ from urllib.parse import urlencode
 
 from tenantry.access import visit
 from tenantry.access.gate import Gate
-from tenantry.errors import Code, Refusal, Unavailable, forbidden
+from tenantry.base.errors import Code, Refusal, Unavailable, forbidden
 from tenantry.table.transaction import Transaction
 from tenantry.web import envelope
 from tenantry.web.http import HttpRequest, HttpResponse

@@ -7,11 +7,11 @@ from typing import Any
 
 from tenantry.access.gate import Gate
 from tenantry.access.grants import Access, ProjectAccess
-from tenantry.errors import Code, Refusal
-from tenantry.inputs import parse
-from tenantry.paging import Paging
-from tenantry.projects import listing
-from tenantry.projects.model import Project
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.inputs import parse
+from tenantry.base.paging import Paging
+from tenantry.features.projects import listing
+from tenantry.records.projects import Project
 from tenantry.web.http import HttpRequest, HttpResponse
 
 from . import rendering

@@ -1,10 +1,10 @@
 from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
-from tenantry.clock import Timestamp
-from tenantry.errors import Code
-from tenantry.keys import usecases
-from tenantry.keys.inputs import Rotation
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code
+from tenantry.features.keys import usecases
+from tenantry.features.keys.inputs import Rotation
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import PLATFORM
 

@@ -8,13 +8,13 @@ from typing_extensions import TypedDict
 from tenantry.access.gate import Gate
 from tenantry.access.grants import ProjectAccess
 from tenantry.access.rights import Action
-from tenantry.access.roles import ProjectRole
-from tenantry.clock import Timestamp
-from tenantry.errors import Code, Refusal
-from tenantry.inputs import Input, Name, Time
-from tenantry.keys import usecases
-from tenantry.keys.inputs import CellScopes, NewKey
-from tenantry.keys.model import Key, no_such_key
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.inputs import Input, Name, Time
+from tenantry.features.keys import usecases
+from tenantry.features.keys.inputs import CellScopes, NewKey
+from tenantry.records.keys import Key, no_such_key
+from tenantry.records.roles import ProjectRole
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import TOKENS
 from tenantry.web.wire import Body

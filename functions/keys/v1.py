@@ -1,9 +1,9 @@
 from tenantry.access.gate import Gate
-from tenantry.errors import Code
-from tenantry.keys import reach, usecases
-from tenantry.keys.inputs import KeyFilter, NewKey, Rotation
-from tenantry.keys.model import IssuedKey, no_such_key
-from tenantry.keys.shapes import ApiKey, key_shape
+from tenantry.base.errors import Code
+from tenantry.features.keys import reach, usecases
+from tenantry.features.keys.inputs import KeyFilter, NewKey, Rotation
+from tenantry.features.keys.shapes import ApiKey, key_shape
+from tenantry.records.keys import IssuedKey, no_such_key
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1

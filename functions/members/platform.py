@@ -2,15 +2,15 @@ from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
-from tenantry.access.roles import GrantableProjectRole, Role
-from tenantry.clock import Timestamp
-from tenantry.errors import Code
-from tenantry.inputs import Email, LenientInput
-from tenantry.invites import accepting, usecases
-from tenantry.invites.inputs import InviteToken, NewInvite
-from tenantry.members import on_project
-from tenantry.members.model import Member
-from tenantry.projects.views import view
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code
+from tenantry.base.inputs import Email, LenientInput
+from tenantry.features.invites import accepting, usecases
+from tenantry.features.invites.inputs import InviteToken, NewInvite
+from tenantry.features.members import on_project
+from tenantry.features.projects.views import view
+from tenantry.records.members import Member
+from tenantry.records.roles import GrantableProjectRole, Role
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import PLATFORM, Wording
 from tenantry.web.wire import Body

@@ -3,11 +3,12 @@
 from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
-from tenantry.access.roles import GrantableProjectRole, Role
-from tenantry.clock import Timestamp
-from tenantry.errors import Code
-from tenantry.invites import accepting, model, standing, usecases
-from tenantry.invites.inputs import InviteFilter, InviteToken, NewInvite
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code
+from tenantry.features.invites import accepting, standing, usecases
+from tenantry.features.invites.inputs import InviteFilter, InviteToken, NewInvite
+from tenantry.records import invites as model
+from tenantry.records.roles import GrantableProjectRole, Role
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1

@@ -6,14 +6,15 @@ from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
-from tenantry.access.roles import Role
-from tenantry.clock import Timestamp
-from tenantry.errors import Code
-from tenantry.members import in_org, model, on_project
-from tenantry.members.inputs import NewOverride, OrgRoleChange, OverrideChange, Transfer
-from tenantry.orgs.shapes import Org, org_shape
-from tenantry.paging import Paging
-from tenantry.projects.shapes import Project, project_shape
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code
+from tenantry.base.paging import Paging
+from tenantry.features.members import in_org, on_project
+from tenantry.features.members.inputs import NewOverride, OrgRoleChange, OverrideChange, Transfer
+from tenantry.features.orgs.shapes import Org, org_shape
+from tenantry.features.projects.shapes import Project, project_shape
+from tenantry.records import members as model
+from tenantry.records.roles import Role
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1

@@ -5,12 +5,12 @@ from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
-from tenantry.clock import Timestamp
-from tenantry.errors import Code, Refusal
-from tenantry.inputs import LenientInput, Name
-from tenantry.projects import listing, usecases
-from tenantry.projects.inputs import NewProject, ProjectChanges
-from tenantry.projects.model import Project
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.inputs import LenientInput, Name
+from tenantry.features.projects import listing, usecases
+from tenantry.features.projects.inputs import NewProject, ProjectChanges
+from tenantry.records.projects import Project
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import ADMIN
 from tenantry.web.wire import Body

@@ -2,12 +2,12 @@ from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
-from tenantry.errors import Code, invalid
-from tenantry.inputs import LenientInput, Name, given
-from tenantry.orgs.model import Tier
-from tenantry.projects import usecases
-from tenantry.projects.inputs import ProjectChanges, RetryPolicyChanges
-from tenantry.projects.model import RetryPolicy
+from tenantry.base.errors import Code, invalid
+from tenantry.base.inputs import LenientInput, Name, given
+from tenantry.features.projects import usecases
+from tenantry.features.projects.inputs import ProjectChanges, RetryPolicyChanges
+from tenantry.records.orgs import Tier
+from tenantry.records.projects import RetryPolicy
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import PLATFORM, Wording
 from tenantry.web.wire import Body

@@ -3,7 +3,7 @@
 import hashlib
 from uuid import UUID
 
-from tenantry import ids
+from tenantry.base import ids
 
 # A version 4 UUID has 122 free bits, in three runs around the version and the variant.
 _LOW_BITS, _MIDDLE_BITS, _ID_BITS = 62, 12, 83

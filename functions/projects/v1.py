@@ -2,14 +2,14 @@ from typing_extensions import TypedDict
 
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
-from tenantry.audit import usecases as audit
-from tenantry.audit.shapes import AuditRecord, audit_record
-from tenantry.errors import Code
-from tenantry.paging import Paging
-from tenantry.projects import listing, usecases
-from tenantry.projects.inputs import NewProject, ProjectChanges, ProjectFilter
-from tenantry.projects.shapes import Project, project_shape
-from tenantry.projects.views import view
+from tenantry.base.errors import Code
+from tenantry.base.paging import Paging
+from tenantry.features.audit import usecases as audit
+from tenantry.features.audit.shapes import AuditRecord, audit_record
+from tenantry.features.projects import listing, usecases
+from tenantry.features.projects.inputs import NewProject, ProjectChanges, ProjectFilter
+from tenantry.features.projects.shapes import Project, project_shape
+from tenantry.features.projects.views import view
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1

@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from tenantry import telemetry
 from tenantry.access.visit import Visit, decide
-from tenantry.errors import Refusal, Unavailable
-from tenantry.keys.verification import verify
+from tenantry.base import telemetry
+from tenantry.base.errors import Refusal, Unavailable
+from tenantry.features.keys.verification import verify
 from tenantry.web.http import Event, HttpRequest
 
 from .v1 import verification_shape

@@ -2,13 +2,13 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from tenantry.access.roles import ProjectRole
 from tenantry.access.visit import Visit
-from tenantry.clock import Timestamp
-from tenantry.errors import Code
-from tenantry.keys import verification
-from tenantry.keys.verification import Verified
-from tenantry.projects.model import Environment, RetryPolicy
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code
+from tenantry.features.keys import verification
+from tenantry.features.keys.verification import Verified
+from tenantry.records.projects import Environment, RetryPolicy
+from tenantry.records.roles import ProjectRole
 from tenantry.web.routing import Routes, Wire, WithHeaders
 from tenantry.web.surfaces import V1
 

@@ -4,12 +4,12 @@ from typing import Any
 
 from aws_lambda_powertools.utilities.typing import LambdaContext
 
-from tenantry import telemetry
-from tenantry.audit import events
-from tenantry.audit.model import AuditEntry
-from tenantry.catalog import record_from_stream
-from tenantry.sweep.model import Tombstone
-from tenantry.sweep.usecases import sweep
+from tenantry.base import telemetry
+from tenantry.features.audit import events
+from tenantry.features.sweep.usecases import sweep
+from tenantry.records.audit import AuditEntry
+from tenantry.records.catalog import record_from_stream
+from tenantry.records.tombstones import Tombstone
 from tenantry.table.kinds import UnknownFormat
 
 # Enough for one slow step, and for handing the rest to the next invocation.

@@ -1,1 +1,1 @@
-"""The product: one package per feature, plus the access rules and the table."""
+"""The product, in layers: sdk, web and features, access, records, table, base. Each imports only those after it."""

@@ -6,7 +6,7 @@ import pytest
 from samtranslator.translator.transform import transform
 from samtranslator.yaml_helper import yaml_parse
 
-from tenantry.errors import Unavailable
+from tenantry.base.errors import Unavailable
 from tenantry_cli import template
 from tests.support import stage
 from tests.support.docs import code_block

@@ -2,8 +2,8 @@ import random
 
 import pytest
 
-from tenantry.limits import leases
-from tenantry.recent import Recent
+from tenantry.access import leases
+from tenantry.base.recent import Recent
 from tests.support.wiretap import wiretap
 from tests.support.world import PASSWORD
 

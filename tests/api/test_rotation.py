@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tenantry.clock import epoch_seconds
+from tenantry.base.clock import epoch_seconds
 from tenantry.table import dynamo
 from tests.support.wiretap import wiretap
 

@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from tenantry.recent import Recent
+from tenantry.base.recent import Recent
 from tests.proofs.contest import Contest
 from tests.support import stage
 

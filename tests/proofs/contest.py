@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from tenantry.orgs.usecases import set_tier
+from tenantry.features.orgs.usecases import set_tier
 from tests.proofs.effects import Baseline
 from tests.proofs.writes import WRITES
 from tests.support.client import Answer

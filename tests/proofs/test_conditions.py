@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from tenantry.settings import settings
+from tenantry.base.settings import settings
 from tenantry.table import dynamo
 from tests.proofs.writes import WRITES
 from tests.support import stage

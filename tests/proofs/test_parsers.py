@@ -10,13 +10,13 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from tenantry import clock, ids, vault
-from tenantry.errors import Refusal
-from tenantry.inputs import normalize_email, parse
-from tenantry.keys import secret
-from tenantry.keys.inputs import NewKey
-from tenantry.keys.model import Key
-from tenantry.paging import Paging, paginate
+from tenantry.access import key_secrets
+from tenantry.base import clock, ids, vault
+from tenantry.base.errors import Refusal
+from tenantry.base.inputs import normalize_email, parse
+from tenantry.base.paging import Paging, paginate
+from tenantry.features.keys.inputs import NewKey
+from tenantry.records.keys import Key
 from tenantry.web.json_body import read_object
 from tenantry_functions.projects.uuids import to_project_id, to_uuid
 
@@ -44,9 +44,9 @@ def mangled(text, edit):
 @given(project_ids, st.booleans(), edits)
 def test_a_key_leads_to_its_id_and_a_mangled_one_nowhere(project_id, primary, edit):
     key_id = ids.new_scoped_id("key", project_id)
-    issued = secret.generate(Key(key_id, "", project_id, "", "member", "live", "", clock.now(), primary)).text
-    assert (secret.key_id_of(issued), ids.scope_of(key_id)) == (key_id, project_id)
-    assert secret.key_id_of(mangled(issued, edit)) is None
+    issued = key_secrets.generate(Key(key_id, "", project_id, "", "member", "live", "", clock.now(), primary)).text
+    assert (key_secrets.key_id_of(issued), ids.scope_of(key_id)) == (key_id, project_id)
+    assert key_secrets.key_id_of(mangled(issued, edit)) is None
 
 
 def test_a_sign_in_token_is_a_standard_jwt_and_a_mangled_one_is_refused(team):
@@ -64,7 +64,7 @@ def test_a_sign_in_token_is_a_standard_jwt_and_a_mangled_one_is_refused(team):
 
 @given(any_text)
 def test_no_other_text_is_a_key_or_an_id(text):
-    assert (secret.key_id_of(text), to_project_id(text)) == (None, "")
+    assert (key_secrets.key_id_of(text), to_project_id(text)) == (None, "")
     assert not ids.is_scoped_id("key", text)
 
 

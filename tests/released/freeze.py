@@ -5,7 +5,7 @@ from pathlib import Path
 
 import time_machine
 
-from tenantry import aws
+from tenantry.base import aws
 from tenantry_cli.local import folder, isolation, resources
 from tenantry_cli.local.engine import Durable, Engine
 from tests.support import stage

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tenantry.catalog import KINDS
+from tenantry.records.catalog import KINDS
 from tenantry_cli.local import folder
 from tests.support.server import Server, eventually
 

@@ -3,8 +3,8 @@ from typing import get_args
 
 import pytest
 
-from tenantry.audit.model import AuditAction
-from tenantry.catalog import KINDS
+from tenantry.records.audit import AuditAction
+from tenantry.records.catalog import KINDS
 from tenantry_cli import template
 from tenantry_cli.admin.invariants import INVARIANTS
 from tests.support.docs import ROOT

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import pytest
 
-from tenantry.keys.storage import key_at
+from tenantry.records.keys import key_at
 from tenantry.table import dynamo
 from tests.support import iam, stage
 from tests.support.scene import ROWS, Scene

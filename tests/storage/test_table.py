@@ -6,8 +6,8 @@ from unittest.mock import patch
 
 import pytest
 
-from tenantry import aws, clock, ids
-from tenantry.errors import Refusal, forbidden
+from tenantry.base import aws, clock, ids
+from tenantry.base.errors import Refusal, forbidden
 from tenantry.table import connection, dynamo, tallies, transaction
 from tenantry.table.connection import TableUnavailable
 from tenantry.table.dynamo import Conflict

@@ -2,16 +2,12 @@
 
 from itertools import islice
 
-from tenantry import ids
-from tenantry.accounts import storage as accounts
-from tenantry.accounts.model import new_user
-from tenantry.audit import trail
-from tenantry.audit.model import OPERATOR, Change
-from tenantry.members.model import new_membership
-from tenantry.members.storage import MEMBERSHIP
-from tenantry.projects import storage as projects
-from tenantry.projects.inputs import NewProject
-from tenantry.projects.usecases import build_project
+from tenantry.access.commit import commit
+from tenantry.base import ids
+from tenantry.records.audit import OPERATOR, Change
+from tenantry.records.members import MEMBERSHIP, new_membership
+from tenantry.records.projects import insert_project, new_project
+from tenantry.records.users import insert_user, new_user
 from tenantry.table.tallies import TALLY, Tally
 from tenantry.table.transaction import Transaction
 
@@ -30,7 +26,7 @@ def _in_transactions(count, each_holds, stage, tally=None):
 def seed_members(org_id, count):
     def stage(tx):
         user = new_user(f"{ids.new_id('usr')}@example.com", None).joined(org_id)
-        accounts.insert(tx, user)
+        insert_user(tx, user)
         tx.put(MEMBERSHIP, new_membership(org_id, user, "member"))
 
     _in_transactions(count, 24, stage, (org_id, "members"))
@@ -38,7 +34,7 @@ def seed_members(org_id, count):
 
 def seed_projects(org_id, count):
     def stage(tx):
-        projects.insert(tx, build_project(org_id, NewProject(name="Seeded", slug=ids.new_id("prj")), "test", None))
+        insert_project(tx, new_project(org_id, "Seeded", ids.new_id("prj"), "test"))
 
     _in_transactions(count, 33, stage, (org_id, "projects"))
 
@@ -46,4 +42,4 @@ def seed_projects(org_id, count):
 def seed_audit_entries(org_id, project_id, count):
     for done in range(0, count, 100):
         changes = [Change("project.updated", project_id, org_id, project_id)] * min(100, count - done)
-        trail.commit(Transaction(), OPERATOR, "seeded", *changes)
+        commit(Transaction(), OPERATOR, "seeded", *changes)

@@ -14,8 +14,8 @@ from unittest.mock import patch
 
 import botocore.session
 
-from tenantry import aws
-from tenantry.settings import settings
+from tenantry.base import aws
+from tenantry.base.settings import settings
 from tenantry_cli.local import isolation, resources
 from tenantry_cli.local.engine import Engine
 from tenantry_cli.local.events import LambdaContext, http_event, http_reply

@@ -2,7 +2,7 @@
 
 from contextlib import contextmanager
 
-from tenantry.settings import settings
+from tenantry.base.settings import settings
 from tenantry.table.attributes import from_attributes
 from tests.support.stage import untapped_client
 from tests.support.wiretap import wiretap

@@ -3,7 +3,7 @@
 import secrets
 from dataclasses import dataclass
 
-from tenantry.orgs.usecases import set_tier
+from tenantry.features.orgs.usecases import set_tier
 from tests.support.client import Client
 
 PASSWORD = "correct horse battery"

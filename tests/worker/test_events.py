@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tenantry.settings import settings
+from tenantry.base.settings import settings
 from tests.support import stage
 from tests.support.wiretap import wiretap
 

@@ -1,6 +1,6 @@
-from tenantry.audit import usecases
-from tenantry.keys import usecases as keys
-from tenantry.members import in_org
+from tenantry.features.audit import usecases
+from tenantry.features.keys import usecases as keys
+from tenantry.features.members import in_org
 from tenantry.web.http import HttpResponse
 
 from ..site import page

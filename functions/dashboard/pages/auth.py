@@ -1,7 +1,7 @@
-from tenantry.accounts import resets, usecases
-from tenantry.accounts.inputs import Login, ResetConfirmation, ResetRequest, Signup
-from tenantry.accounts.signup import sign_up
-from tenantry.settings import settings
+from tenantry.base.settings import settings
+from tenantry.features.accounts import resets, usecases
+from tenantry.features.accounts.inputs import Login, ResetConfirmation, ResetRequest, Signup
+from tenantry.features.accounts.signup import sign_up
 from tenantry.web.http import HttpResponse
 
 from ..site import page

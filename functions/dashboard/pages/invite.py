@@ -1,10 +1,10 @@
 """Where the link in an invite's mail lands."""
 
 from tenantry.access.callers import Person
-from tenantry.accounts.inputs import Signup
-from tenantry.accounts.signup import sign_up
-from tenantry.errors import Code, Refusal
-from tenantry.invites import accepting
+from tenantry.base.errors import Code, Refusal
+from tenantry.features.accounts.inputs import Signup
+from tenantry.features.accounts.signup import sign_up
+from tenantry.features.invites import accepting
 from tenantry.web.http import HttpResponse
 
 from ..site import page

@@ -1,10 +1,10 @@
 """The invite forms, which the members pages of a project and of the org share."""
 
 from tenantry.access.grants import Access
-from tenantry.invites import usecases
-from tenantry.invites.inputs import NewInvite
-from tenantry.invites.model import Invite, no_such_invite
-from tenantry.paging import LARGEST_PAGE, Page, Paging
+from tenantry.base.paging import LARGEST_PAGE, Page, Paging
+from tenantry.features.invites import usecases
+from tenantry.features.invites.inputs import NewInvite
+from tenantry.records.invites import Invite, no_such_invite
 from tenantry.web.http import HttpResponse
 
 from ..browser import Flash

@@ -2,9 +2,9 @@
 
 from typing import get_args
 
-from tenantry.access.roles import ProjectRole
-from tenantry.keys import reach, usecases
-from tenantry.keys.inputs import NewKey, Rotation
+from tenantry.features.keys import reach, usecases
+from tenantry.features.keys.inputs import NewKey, Rotation
+from tenantry.records.roles import ProjectRole
 from tenantry.web.http import HttpResponse
 
 from ..browser import Flash

@@ -1,7 +1,7 @@
-from tenantry.members import in_org
-from tenantry.orgs import usecases
-from tenantry.orgs.inputs import NewOrg, OrgChanges
-from tenantry.projects import listing
+from tenantry.features.members import in_org
+from tenantry.features.orgs import usecases
+from tenantry.features.orgs.inputs import NewOrg, OrgChanges
+from tenantry.features.projects import listing
 from tenantry.web.http import HttpResponse
 
 from ..site import page

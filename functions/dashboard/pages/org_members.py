@@ -1,10 +1,10 @@
 from typing import get_args
 
 from tenantry.access.rights import Action
-from tenantry.access.roles import GrantableOrgRole
-from tenantry.members import in_org
-from tenantry.members.inputs import OrgRoleChange
-from tenantry.members.rules import may_touch
+from tenantry.features.members import in_org
+from tenantry.features.members.inputs import OrgRoleChange
+from tenantry.features.members.rules import may_touch
+from tenantry.records.roles import GrantableOrgRole
 from tenantry.web.http import HttpResponse
 
 from ..site import page

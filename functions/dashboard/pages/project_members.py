@@ -1,13 +1,13 @@
 from typing import get_args
 
 from tenantry.access.rights import Action
-from tenantry.access.roles import GrantableProjectRole
-from tenantry.members import on_project
-from tenantry.members.inputs import OverrideChange
-from tenantry.members.model import Member
-from tenantry.members.rules import may_touch
-from tenantry.paging import Page, Paging, paginate
-from tenantry.projects import views
+from tenantry.base.paging import Page, Paging, paginate
+from tenantry.features.members import on_project
+from tenantry.features.members.inputs import OverrideChange
+from tenantry.features.members.rules import may_touch
+from tenantry.features.projects import views
+from tenantry.records.members import Member
+from tenantry.records.roles import GrantableProjectRole
 from tenantry.web.http import HttpResponse
 
 from ..site import page

@@ -1,6 +1,6 @@
-from tenantry.projects import usecases
-from tenantry.projects.inputs import ProjectChanges
-from tenantry.settings import settings
+from tenantry.base.settings import settings
+from tenantry.features.projects import usecases
+from tenantry.features.projects.inputs import ProjectChanges
 from tenantry.web.http import HttpResponse
 
 from ..site import page

@@ -1,9 +1,9 @@
 from tenantry.access.rights import Action
-from tenantry.inputs import given, parse
-from tenantry.orgs.model import PROJECT_LIMITS
-from tenantry.projects import listing, usecases
-from tenantry.projects.inputs import NewProject, ProjectChanges, ProjectFilter
-from tenantry.settings import settings
+from tenantry.base.inputs import given, parse
+from tenantry.base.settings import settings
+from tenantry.features.projects import listing, usecases
+from tenantry.features.projects.inputs import NewProject, ProjectChanges, ProjectFilter
+from tenantry.records.orgs import PROJECT_LIMITS
 from tenantry.web.http import HttpResponse
 
 from ..site import page

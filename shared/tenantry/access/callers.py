@@ -3,15 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from tenantry.access.commit import commit
 from tenantry.access.rights import Right
 from tenantry.access.visit import Visit
-from tenantry.accounts.model import User
-from tenantry.audit import trail
-from tenantry.audit.model import Change
-from tenantry.clock import Timestamp
-from tenantry.errors import Refusal, forbidden, unauthorized
-from tenantry.keys.model import Key
-from tenantry.projects.model import Environment, Project
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Refusal, forbidden, unauthorized
+from tenantry.records.audit import Change
+from tenantry.records.keys import Key
+from tenantry.records.projects import Environment, Project
+from tenantry.records.users import User
 
 
 @dataclass
@@ -37,7 +37,7 @@ class Caller(Visit, ABC):
         """Why this kind of credential cannot use the right, whatever its role."""
 
     def commit(self, change: Change, *more: Change) -> None:
-        trail.commit(self.tx, self.id, self.request.id, change, *more)
+        commit(self.tx, self.id, self.request.id, change, *more)
 
 
 @dataclass

@@ -1,19 +1,18 @@
 """From a bearer credential to a caller. Its shape alone decides who is asked about it."""
 
+from tenantry.access import key_secrets, sessions
 from tenantry.access.callers import Caller
+from tenantry.access.key_auth import authenticate_key
 from tenantry.access.visit import Visit
-from tenantry.accounts import sessions
-from tenantry.errors import unauthorized
-from tenantry.keys import secret
-from tenantry.keys.authentication import authenticate_key
-from tenantry.settings import settings
+from tenantry.base.errors import unauthorized
+from tenantry.base.settings import settings
 
 
 def authenticate(visit: Visit) -> Caller:
     credential = visit.request.credential
     if not credential:
         raise unauthorized("Send a credential in the header 'Authorization: Bearer <token>'.")
-    if secret.looks_like_key(credential):
+    if key_secrets.looks_like_key(credential):
         if not visit.request.accepts_keys:
             raise unauthorized("An API key does not work here. Sign in as a person and send that token.")
         return authenticate_key(visit)
@@ -21,7 +20,7 @@ def authenticate(visit: Visit) -> Caller:
         return sessions.authenticate_session(visit, credential)
     if settings().oidc_issuer or settings().github_client_id:
         # Loaded only by stages that use it.
-        from tenantry.identity.usecases import authenticate_outsider
+        from tenantry.access.outside_identities import authenticate_outsider
 
         if person := authenticate_outsider(visit, credential):
             return person

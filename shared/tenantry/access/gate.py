@@ -3,17 +3,16 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from tenantry import ids
 from tenantry.access import sight
 from tenantry.access.callers import Caller, KeyHolder, Person
 from tenantry.access.credentials import authenticate
 from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.rights import Action
 from tenantry.access.visit import Visit
-from tenantry.errors import Code, Refusal, forbidden
-from tenantry.orgs.storage import find_org_id, org_at
-from tenantry.projects.model import no_such_project
-from tenantry.projects.storage import find_project_id, project_at
+from tenantry.base import ids
+from tenantry.base.errors import Code, Refusal, forbidden
+from tenantry.records.orgs import find_org_id, org_at
+from tenantry.records.projects import find_project_id, no_such_project, project_at
 
 
 class Gate(Visit):

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 from tenantry.access.callers import Caller, KeyHolder
 from tenantry.access.rights import Action
-from tenantry.access.roles import ProjectRole, Role, rank
-from tenantry.errors import Code, Refusal
-from tenantry.keys.model import Key
-from tenantry.members.model import Membership
-from tenantry.orgs.model import Org
-from tenantry.projects.model import Project
+from tenantry.base.errors import Code, Refusal
+from tenantry.records.keys import Key
+from tenantry.records.members import Membership
+from tenantry.records.orgs import Org
+from tenantry.records.projects import Project
+from tenantry.records.roles import ProjectRole, Role, rank
 from tenantry.table.transaction import Transaction
 
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Literal
 
-from tenantry.access.roles import Role
-from tenantry.errors import Code
+from tenantry.base.errors import Code
+from tenantry.records.roles import Role
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from tenantry.access.callers import Caller, KeyHolder, Person
 from tenantry.access.grants import Access, ProjectAccess
-from tenantry.members.model import org_role, project_role
-from tenantry.members.storage import membership_at, override_at
-from tenantry.orgs.storage import org_at
-from tenantry.projects.storage import project_at
+from tenantry.records.members import membership_at, org_role, override_at, project_role
+from tenantry.records.orgs import org_at
+from tenantry.records.projects import project_at
 
 
 def org(caller: Caller, org_id: str) -> Access | None:

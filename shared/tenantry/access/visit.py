@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from tenantry.errors import Refusal, Unavailable
-from tenantry.limits import usecases as limits
-from tenantry.recent import Recent
-from tenantry.settings import settings
+from tenantry.access import limits
+from tenantry.base.errors import Refusal, Unavailable
+from tenantry.base.recent import Recent
+from tenantry.base.settings import settings
 from tenantry.table import transaction
 from tenantry.table.kinds import Address
 from tenantry.table.transaction import Transaction

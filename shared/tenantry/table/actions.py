@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Mapping
 from typing import Any
 
-from tenantry.settings import settings
+from tenantry.base.settings import settings
 from tenantry.table.attributes import Item, to_attributes
 from tenantry.table.dynamo import target
 from tenantry.table.kinds import Address

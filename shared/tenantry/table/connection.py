@@ -7,8 +7,8 @@ from typing import Any
 
 from botocore.exceptions import BotoCoreError, ClientError
 
-from tenantry import aws
-from tenantry.errors import Unavailable
+from tenantry.base import aws
+from tenantry.base.errors import Unavailable
 from tenantry.table import backoff
 
 _CONDITION_FAILED = frozenset({"ConditionalCheckFailedException", "TransactionCanceledException"})

@@ -4,7 +4,7 @@ import uuid
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
-from tenantry.settings import settings
+from tenantry.base.settings import settings
 from tenantry.table.attributes import Item, from_attributes
 from tenantry.table.connection import Rejected, TableUnavailable, Transient, call, send, tries
 from tenantry.table.kinds import Address

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
-from tenantry import clock
-from tenantry.clock import Timestamp
+from tenantry.base import clock
+from tenantry.base.clock import Timestamp
 from tenantry.table.attributes import Item
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ condition: reading the caller's membership is what makes its write fail once tha
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
-from tenantry.errors import Refusal
+from tenantry.base.errors import Refusal
 from tenantry.table import actions, backoff, dynamo
 from tenantry.table.actions import UNCONDITIONAL, Action, Condition
 from tenantry.table.attributes import Item
@@ -91,7 +91,7 @@ class Transaction:
         self._actions[address] = lambda: actions.add(address, kind.encode(amount), at_most)
 
     def commit(self, witness: Address | None = None) -> None:
-        """Use cases commit through `tenantry.audit.trail`, whose entry is the witness (see `dynamo.transact`)."""
+        """Use cases commit through `tenantry.access.commit`, whose entry is the witness (see `dynamo.transact`)."""
         writes = [build() for build in self._actions.values()]
         checks = [
             actions.check(address, actions.unchanged(self._fetched[address]))

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from tenantry import telemetry
-from tenantry.errors import Code, Refusal, Unavailable
-from tenantry.settings import settings
+from tenantry.base import telemetry
+from tenantry.base.errors import Code, Refusal, Unavailable
+from tenantry.base.settings import settings
 from tenantry.web.http import Event, HttpRequest, HttpResponse, json_response
 from tenantry.web.surfaces import V1, Surface
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tenantry.access.visit import Request
-from tenantry.settings import settings
+from tenantry.base.settings import settings
 
 Event = Mapping[str, Any]
 

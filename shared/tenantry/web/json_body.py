@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-from tenantry.errors import Code, Refusal
+from tenantry.base.errors import Code, Refusal
 
 LARGEST_BODY = 64 * 1024
 DEEPEST_NESTING = 32

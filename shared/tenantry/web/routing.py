@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Generic, Literal, TypedDict, TypeVar, Unpack, cast, get_args, get_origin
 
-from tenantry import slugs
 from tenantry.access import visit
-from tenantry.errors import Code, Refusal
+from tenantry.base import slugs
+from tenantry.base.errors import Code, Refusal
 from tenantry.table.transaction import Transaction
 from tenantry.web import envelope
 from tenantry.web.http import Event, HttpRequest, HttpResponse, json_response

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from tenantry.errors import Code
+from tenantry.base.errors import Code
 
 
 class Wording(NamedTuple):

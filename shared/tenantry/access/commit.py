@@ -1,0 +1,40 @@
+"""The commit that every use case goes through. It cannot be called without saying what changed."""
+
+import json
+import uuid
+
+from tenantry.base import clock, ids
+from tenantry.records.audit import AUDIT_ENTRY, AuditEntry, Change
+from tenantry.table.transaction import Transaction
+
+
+def commit(tx: Transaction, actor_id: str, request_id: str, change: Change, *more: Change) -> None:
+    entries = [_entry(each, actor_id, request_id) for each in (change, *more)]
+    for entry in entries:
+        tx.put(AUDIT_ENTRY, entry)
+    tx.commit(witness=AUDIT_ENTRY.address_of(entries[0]))
+
+
+def operator_request_id() -> str:
+    """A command has no request, but its entries still need an id to share."""
+    return f"cli-{uuid.uuid4()}"
+
+
+def _entry(change: Change, actor_id: str, request_id: str) -> AuditEntry:
+    differences = {
+        name: {"from": change.before.get(name), "to": change.after.get(name)}
+        for name in change.before | change.after
+        if change.before.get(name) != change.after.get(name)
+    }
+    return AuditEntry(
+        id=ids.new_id("aud"),
+        log_id=change.in_project or change.org_id or change.target_id,  # a person's own changes are in no org
+        org_id=change.org_id,
+        project_id=change.target_id if ids.is_id("prj", change.target_id) else change.in_project,
+        action=change.action,
+        actor_id=actor_id,
+        target_id=change.target_id,
+        changes_json=json.dumps(differences, ensure_ascii=False),
+        request_id=request_id,
+        created_at=clock.now(),
+    )

@@ -1,0 +1,53 @@
+"""The text of a key: `brand_environment_`, a random part, the key's id, and a checksum of all that.
+
+The id leads to the key's row and its project in one read. The checksum turns a mistyped key away before any.
+"""
+
+import re
+import zlib
+from typing import NamedTuple
+
+from tenantry.base import ids, tokens
+from tenantry.base.settings import settings
+from tenantry.records.keys import Key
+
+_CHECKSUM_LENGTH = 6
+_SHOWN_LENGTH = 6  # of the random part, in a prefix; 166 bits stay hidden
+
+# Any brand is read, so that keys outlive a change of `KeyPrefix`.
+_HEAD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,15}_(?:test|live)_")
+_SECRET = re.compile(
+    f"{_HEAD.pattern}(?:sk_)?{tokens.RANDOM_PATTERN}({ids.SCOPED_PATTERN})[0-9A-Za-z]{{{_CHECKSUM_LENGTH}}}"
+)
+
+
+class NewSecret(NamedTuple):
+    text: str
+    prefix: str
+
+
+def head_of(key: Key) -> str:
+    brand = settings().key_prefix or ("zf" if key.primary else "csk")
+    return f"{brand}_{key.environment}_{'sk_' if key.primary else ''}"
+
+
+def generate(key: Key) -> NewSecret:
+    head, random = head_of(key), tokens.random_part()
+    unchecked = head + random + key.id.removeprefix("key_")
+    return NewSecret(unchecked + _checksum(unchecked), head + random[:_SHOWN_LENGTH])
+
+
+def looks_like_key(credential: str) -> bool:
+    return _HEAD.match(credential) is not None
+
+
+def key_id_of(credential: str) -> str | None:
+    match = _SECRET.fullmatch(credential)
+    if match and _checksum(credential[:-_CHECKSUM_LENGTH]) == credential[-_CHECKSUM_LENGTH:]:
+        return f"key_{match[1]}"
+    return None
+
+
+def _checksum(text: str) -> str:
+    number = zlib.crc32(text.encode())
+    return "".join(tokens.BASE62[number // 62**place % 62] for place in reversed(range(_CHECKSUM_LENGTH)))

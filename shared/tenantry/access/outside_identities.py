@@ -1,0 +1,47 @@
+"""From a provider's token to a user. An identity's first request signs it up."""
+
+from dataclasses import replace
+
+from tenantry.access.callers import Person
+from tenantry.access.commit import commit
+from tenantry.access.providers import github, oidc
+from tenantry.access.providers.identity import Identity
+from tenantry.access.visit import Visit
+from tenantry.base.settings import settings
+from tenantry.records.audit import Change
+from tenantry.records.founding import found_org
+from tenantry.records.users import USER, User, creation_of, find_by_identity, insert_user, new_user
+from tenantry.table.dynamo import Conflict
+
+
+def authenticate_outsider(visit: Visit, credential: str) -> Person | None:
+    """None if the credential is no provider's."""
+    if settings().oidc_issuer and oidc.looks_like_jwt(credential):
+        identity = oidc.identify(credential)
+    elif settings().github_client_id and github.looks_like_github_token(credential):
+        identity = github.identify(credential)
+    else:
+        return None
+    user = find_by_identity(visit.tx, identity.digest)
+    if user is None:
+        _sign_up(visit, identity)
+    elif identity.verified_email not in (None, user.email):
+        _follow_email(visit, user, identity)
+    else:
+        return Person(visit.tx, visit.request, user, identity.verified_email)
+    raise Conflict  # the user has just changed under this attempt, so the request starts over
+
+
+def _sign_up(visit: Visit, identity: Identity) -> None:
+    user = new_user(identity.verified_email, identity.display_name)
+    user = replace(user, identity=identity.digest, avatar_url=identity.avatar_url)
+    insert_user(visit.tx, user)
+    founded = found_org(visit.tx, user, user.label).changes if settings().open_signup else []
+    commit(visit.tx, user.id, visit.request.id, creation_of(user), *founded)
+
+
+def _follow_email(visit: Visit, user: User, identity: Identity) -> None:
+    """A removal ends the invites to the stored email, so that must be the one that could accept them."""
+    visit.tx.put(USER, replace(user, email=identity.verified_email))
+    change = Change("user.updated", user.id, None, None, {"email": user.email}, {"email": identity.verified_email})
+    commit(visit.tx, user.id, visit.request.id, change)

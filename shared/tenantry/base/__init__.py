@@ -1,0 +1,1 @@
+"""What knows nothing of tenancy: time, ids, errors, settings, secrets, mail, telemetry and input types."""

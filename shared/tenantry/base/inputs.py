@@ -1,0 +1,119 @@
+"""What users may send: the base of every input model, the field types that features share, and the parser."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Annotated, Any, ClassVar, TypeVar, cast
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    GetCoreSchemaHandler,
+    StringConstraints,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
+from pydantic_core import CoreSchema, ErrorDetails
+
+from tenantry.base import clock, slugs
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import InvalidInput
+
+_EMAIL = re.compile(r'[^\s@<>()\[\]\\,;:"]{1,64}@[\w-]+(\.[\w-]+)+')
+_PROBLEMS_SHOWN = 5
+
+
+class Input(BaseModel):
+    # Validators are built on first use, so a cold start pays only for the route that it serves.
+    model_config = ConfigDict(strict=True, extra="forbid", frozen=True, defer_build=True)
+
+
+class LenientInput(Input):
+    """For the surfaces that ignore unknown fields."""
+
+    model_config = ConfigDict(extra="ignore")
+
+
+class QueryInput(LenientInput):
+    """Query parameters, which all arrive as text."""
+
+    model_config = ConfigDict(strict=False)
+
+
+class Patch(Input):
+    """Takes back an object that was read, by ignoring its read-only fields."""
+
+    read_only: ClassVar[tuple[str, ...]]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_read_only(cls, data: dict[str, object]) -> dict[str, object]:
+        return {name: value for name, value in data.items() if name not in cls.read_only}
+
+
+T = TypeVar("T")
+M = TypeVar("M", bound=Input)
+
+
+def parse(model: type[M], data: Mapping[str, object]) -> M:
+    try:
+        return model.model_validate(dict(data))
+    except ValidationError as error:
+        problems = error.errors(include_url=False, include_input=False)[:_PROBLEMS_SHOWN]
+        # Not chained: pydantic's error quotes the input, which may be a password.
+        raise InvalidInput(dict(map(_explain, problems))) from None
+
+
+def given(model: Input) -> dict[str, Any]:
+    return model.model_dump(exclude_unset=True)
+
+
+def normalize_email(text: str) -> str:
+    email = text.strip()
+    # Outside NFC, letters such as the Kelvin sign would lower-case into someone else's address.
+    plain = email.isprintable() and unicodedata.is_normalized("NFC", email)
+    if len(email) > 254 or not plain or not _EMAIL.fullmatch(email):
+        raise ValueError("must be an email address, such as ana@example.com")
+    return email.lower()
+
+
+def _to_timestamp(text: str) -> Timestamp:
+    try:
+        moment = datetime.fromisoformat(text.strip().upper())
+        if moment.tzinfo:
+            return clock.timestamp(moment)
+    except (ValueError, OverflowError):
+        raise ValueError("must be an ISO 8601 time, such as 2030-01-31T12:00:00Z") from None
+    raise ValueError("has no UTC offset; end it with Z or an offset such as +02:00")
+
+
+def _explain(problem: ErrorDetails) -> tuple[str, str]:
+    where = ".".join(map(str, problem["loc"]))[:100] or "body"
+    match problem["type"]:
+        case "missing":
+            what = "is required"
+        case "extra_forbidden":
+            what = "is not a known field; check its spelling"
+        case "model_type":
+            what = "must be an object"
+        case _:
+            what = re.sub("^Value error, |^(Input|String|List) ", "", problem["msg"])
+    return where, f"{what}."
+
+
+class _NotNull:
+    def __get_pydantic_core_schema__(self, source: object, handler: GetCoreSchemaHandler) -> CoreSchema:
+        return cast(CoreSchema, handler(source)["schema"])
+
+
+Omittable = Annotated[T | None, _NotNull()]
+"""May be left out, and is then None, but may not be sent as null."""
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Email = Annotated[str, AfterValidator(normalize_email), WithJsonSchema({"type": "string", "format": "email"})]
+Time = Annotated[Timestamp, AfterValidator(_to_timestamp), WithJsonSchema({"type": "string", "format": "date-time"})]
+Slug = Annotated[str, WithJsonSchema({"type": "string", "pattern": f"^{slugs.PATTERN}$"})]
+"""Only described here: a bad slug has codes of its own, which the use cases raise."""

@@ -1,0 +1,62 @@
+"""Mail through SES, as text and HTML."""
+
+from dataclasses import dataclass
+from html import escape
+
+from tenantry.base import aws, telemetry
+from tenantry.base.settings import settings
+
+
+@dataclass(frozen=True)
+class Mail:
+    """Every field is plain text, and may hold names that users typed."""
+
+    to: str
+    subject: str
+    lead: str
+    button: str
+    link: str
+    footnote: str
+
+
+def send(mail: Mail) -> bool:
+    """Whether SES took it. Mail follows a committed change, so failing to send it fails nothing."""
+    if not settings().mail_from:
+        return False
+    content = {
+        "Subject": _utf8(_one_line(mail.subject)),
+        "Body": {"Text": _utf8(_text(mail)), "Html": _utf8(_html(mail))},
+    }
+    try:
+        aws.client("sesv2").send_email(
+            FromEmailAddress=settings().mail_from, Destination={"ToAddresses": [mail.to]}, Content={"Simple": content}
+        )
+    except aws.AWS_ERRORS as error:
+        telemetry.warn("SES did not take a mail", error)
+        telemetry.count("MailFailures")
+        return False
+    return True
+
+
+def _utf8(text: str) -> dict[str, str]:
+    return {"Data": text, "Charset": "UTF-8"}
+
+
+def _one_line(text: str) -> str:
+    """A line break in a name must not start a header, or pass for a paragraph of ours."""
+    return " ".join("".join(" " if character < " " else character for character in text).split())
+
+
+def _text(mail: Mail) -> str:
+    return f"{_one_line(mail.lead)}\n\n{mail.button}: {mail.link}\n\n{mail.footnote}\n"
+
+
+def _html(mail: Mail) -> str:
+    button = "display:inline-block;padding:10px 18px;border-radius:6px;background:#4f46e5;color:#fff"
+    return (
+        '<!doctype html><html><body style="font:16px/1.5 sans-serif;color:#1a1f36">'
+        f"<p>{escape(mail.lead)}</p>"
+        f'<p><a href="{escape(mail.link)}" style="{button};text-decoration:none">{escape(mail.button)}</a></p>'
+        f'<p style="color:#596171;font-size:14px">{escape(mail.footnote)}</p>'
+        "</body></html>"
+    )

@@ -1,0 +1,58 @@
+"""Pages of a list, and the cursors between them."""
+
+import base64
+import zlib
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import islice
+from typing import Annotated, Generic, TypeVar
+
+from pydantic import AfterValidator, Field
+
+from tenantry.base.errors import invalid
+from tenantry.base.inputs import Omittable, QueryInput
+
+T = TypeVar("T")
+
+LARGEST_PAGE = 100
+
+
+class Paging(QueryInput):
+    limit: Annotated[
+        int,
+        Field(ge=1, description=f"Items a page. More than {LARGEST_PAGE} counts as {LARGEST_PAGE}."),
+        AfterValidator(lambda limit: min(limit, LARGEST_PAGE)),
+    ] = 50
+    cursor: Annotated[Omittable[str], Field(description="The `next_cursor` of the page before.")] = None
+
+
+@dataclass(frozen=True)
+class Page(Generic[T]):
+    items: list[T]
+    next_cursor: str | None
+
+
+def paginate(
+    list_name: str, paging: Paging, rows_after: Callable[[str | None], Iterable[T]], id_of: Callable[[T], str]
+) -> Page[T]:
+    """A cursor holds the last id shown, so rows that come and go between pages shift nothing."""
+    after = _read_cursor(list_name, paging.cursor) if paging.cursor else None
+    rows = list(islice(rows_after(after), paging.limit + 1))
+    items = rows[: paging.limit]
+    return Page(items, _write_cursor(list_name, id_of(items[-1])) if len(rows) > len(items) else None)
+
+
+def _write_cursor(list_name: str, last_id: str) -> str:
+    # The checksum tells a cursor of another list, or a mangled one, from a place in this one.
+    checksum = zlib.crc32(f"{list_name} {last_id}".encode()).to_bytes(4)
+    return base64.urlsafe_b64encode(checksum + last_id.encode()).decode().rstrip("=")
+
+
+def _read_cursor(list_name: str, cursor: str) -> str:
+    try:
+        last_id = base64.urlsafe_b64decode(cursor[:64] + "==")[4:].decode("ascii")
+    except ValueError:
+        last_id = ""
+    if not last_id or _write_cursor(list_name, last_id) != cursor:
+        raise invalid("cursor", "is not from this list. Pass a next_cursor unchanged, or start again without one.")
+    return last_id

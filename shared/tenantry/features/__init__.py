@@ -1,0 +1,1 @@
+"""One package a feature: its inputs, use cases and shapes."""

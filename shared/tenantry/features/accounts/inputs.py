@@ -1,0 +1,32 @@
+from typing import Annotated
+
+from pydantic import Field, StringConstraints
+
+from tenantry.base.inputs import Email, Input, Name, Slug
+from tenantry.features.invites.inputs import Token
+
+Password = Annotated[str, StringConstraints(min_length=8, max_length=256), Field(repr=False)]
+
+
+class Signup(Input):
+    email: Email
+    password: Password
+    display_name: Name | None = None
+    org_name: Name | None = None
+    org_slug: Slug | None = None
+    invite_token: Annotated[Token | None, Field(description="Joins that org in place of founding one.")] = None
+
+
+class Login(Input):
+    # Neither is held to the rules of sign-up: whatever is wrong gets the same 401.
+    email: str
+    password: Annotated[str, Field(repr=False)]
+
+
+class ResetRequest(Input):
+    email: Email
+
+
+class ResetConfirmation(Input):
+    token: Token
+    password: Password

@@ -1,0 +1,99 @@
+"""A new person with a password, and in the same transaction the org that they found or join."""
+
+from dataclasses import dataclass, replace
+
+from tenantry.access import sessions
+from tenantry.access.commit import commit, operator_request_id
+from tenantry.access.visit import Visit
+from tenantry.base import clock, ids, slugs
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.inputs import parse
+from tenantry.base.settings import settings
+from tenantry.features.accounts import passwords
+from tenantry.features.accounts.inputs import Signup
+from tenantry.features.invites.accepting import admit, open_invite
+from tenantry.features.keys.issuing import stage_first_secret
+from tenantry.features.projects.views import ProjectView
+from tenantry.records.audit import OPERATOR, Change
+from tenantry.records.founding import found_org
+from tenantry.records.keys import Key
+from tenantry.records.orgs import Org, OrgView
+from tenantry.records.projects import Project
+from tenantry.records.users import Session, User, creation_of, find_by_email, insert_user, new_user
+from tenantry.table import transaction
+from tenantry.table.transaction import Transaction
+
+
+@dataclass(frozen=True)
+class Account:
+    user: User
+    org: Org
+    project: Project
+    key_secret: str
+
+
+@dataclass(frozen=True)
+class SignedUp:
+    session: Session
+    org: OrgView
+    project: ProjectView | None
+    key_secret: str | None
+
+
+def sign_up(visit: Visit, signup: Signup) -> SignedUp:
+    visit.request.count_auth_attempt()
+    if signup.invite_token is not None:
+        return _sign_up_invited(visit, signup, signup.invite_token)
+    if not settings().open_signup:
+        raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Sign up with the link of an invite.")
+    account, changes = _stage_account(visit.tx, signup)
+    # Signed before the commit: if that failed after it, the key would never have been shown.
+    session = sessions.open_session(account.user)
+    commit(visit.tx, account.user.id, visit.request.id, *changes)
+    project = ProjectView(account.project, is_default=True, owner_id=account.user.id)
+    return SignedUp(session, OrgView(account.org, "owner"), project, account.key_secret)
+
+
+def create_account(email: str, password: str, org_name: str | None = None, org_slug: str | None = None) -> Account:
+    """For the operator, whom neither `Signup=invite` nor a rate limit stops."""
+    signup = parse(Signup, {"email": email, "password": password, "org_name": org_name, "org_slug": org_slug})
+
+    def attempt(tx: Transaction) -> Account:
+        account, changes = _stage_account(tx, signup)
+        commit(tx, OPERATOR, operator_request_id(), *changes)
+        return account
+
+    return transaction.run(attempt)
+
+
+def _sign_up_invited(visit: Visit, signup: Signup, token: str) -> SignedUp:
+    opened = open_invite(visit.tx, token)
+    user = _new_user(signup)
+    insert_user(visit.tx, user)
+    acceptance, changes = admit(visit.tx, opened, user, signup.email)
+    _require_free(visit.tx, signup.email)
+    session = sessions.open_session(user)
+    commit(visit.tx, user.id, visit.request.id, creation_of(user), *changes)
+    return SignedUp(session, OrgView(opened.org, "guest" if opened.project else acceptance.role), None, None)
+
+
+def _stage_account(tx: Transaction, signup: Signup) -> tuple[Account, list[Change]]:
+    if signup.org_slug is not None:
+        slugs.check_org_slug(signup.org_slug, "org_slug")
+    _require_free(tx, signup.email)
+    user = _new_user(signup)
+    insert_user(tx, user)
+    founding = found_org(tx, user, signup.org_name or user.label, signup.org_slug, "org_slug")
+    org = founding.org
+    blank = Key(ids.new_scoped_id("key", org.id), org.id, None, "First key", "owner", "test", user.id, clock.now())
+    issued, minted = stage_first_secret(tx, blank)
+    return Account(user, org, founding.project, issued.secret), [creation_of(user), *founding.changes, minted]
+
+
+def _new_user(signup: Signup) -> User:
+    return replace(new_user(signup.email, signup.display_name), password_hash=passwords.hash_password(signup.password))
+
+
+def _require_free(tx: Transaction, email: str) -> None:
+    if find_by_email(tx, email):
+        raise Refusal(Code.EMAIL_TAKEN, "email: already has an account. Sign in, or reset its password.", field="email")

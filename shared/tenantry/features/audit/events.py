@@ -1,0 +1,50 @@
+"""Audit entries as EventBridge events."""
+
+import json
+from collections.abc import Sequence
+
+from tenantry.base import aws, telemetry
+from tenantry.base.settings import settings
+from tenantry.features.audit.shapes import audit_record
+from tenantry.records.audit import AuditEntry
+
+SOURCE = "tenantry"
+_MOST_ENTRIES = 10
+_MOST_BYTES = 240_000  # of details; a call holds 256 KB in all
+
+
+def publish(entries: Sequence[AuditEntry]) -> set[str]:
+    """Returns the ids of the entries that EventBridge did not take."""
+    failed: set[str] = set()
+    for batch in _batches(entries):
+        failed |= _put_events(batch)
+    if len(entries) > len(failed):
+        telemetry.count("EventsPublished", len(entries) - len(failed))
+    return failed
+
+
+def _batches(entries: Sequence[AuditEntry]) -> list[dict[AuditEntry, str]]:
+    batches: list[dict[AuditEntry, str]] = []
+    size = 0
+    for entry in entries:
+        detail = json.dumps({**audit_record(entry), "stage": settings().stage}, ensure_ascii=False)
+        if not batches or len(batches[-1]) == _MOST_ENTRIES or size + len(detail.encode()) > _MOST_BYTES:
+            batches.append({})
+            size = 0
+        batches[-1][entry] = detail
+        size += len(detail.encode())
+    return batches
+
+
+def _put_events(batch: dict[AuditEntry, str]) -> set[str]:
+    events = [
+        {"EventBusName": settings().event_bus_name, "Source": SOURCE, "DetailType": entry.action, "Detail": detail}
+        for entry, detail in batch.items()
+    ]
+    try:
+        results = aws.client("events").put_events(Entries=events)["Entries"]
+    except aws.AWS_ERRORS as error:
+        telemetry.warn("EventBridge did not take a batch", error)
+        return {entry.id for entry in batch}
+    # The call succeeds even when every one of its entries fails.
+    return {entry.id for entry, result in zip(batch, results, strict=True) if result.get("ErrorCode")}

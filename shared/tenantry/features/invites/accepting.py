@@ -1,0 +1,127 @@
+"""Turning an invite into access."""
+
+from dataclasses import dataclass, replace
+
+from tenantry.access.callers import Person
+from tenantry.base import clock, tokens
+from tenantry.base.errors import Code, Refusal
+from tenantry.features.invites import standing
+from tenantry.features.invites.usecases import change_of
+from tenantry.records.audit import Change
+from tenantry.records.invites import INVITE, Acceptance, Invite, invite_at, invite_id_of, no_such_invite
+from tenantry.records.members import (
+    MEMBERSHIP,
+    MOST_MEMBERS,
+    OVERRIDE,
+    Membership,
+    Origin,
+    in_force,
+    membership_at,
+    new_membership,
+    new_override,
+    org_role,
+    override_at,
+    override_change_of,
+    project_role,
+    role_change_of,
+)
+from tenantry.records.orgs import Org
+from tenantry.records.projects import Project
+from tenantry.records.roles import GrantableOrgRole, Role
+from tenantry.records.users import USER, User
+from tenantry.table import tallies
+from tenantry.table.transaction import Transaction
+
+
+@dataclass(frozen=True)
+class OpenInvite:
+    """An invite whose token was presented, and that still holds."""
+
+    invite: Invite
+    org: Org
+    project: Project | None
+
+
+def open_invite(tx: Transaction, token: str) -> OpenInvite:
+    invite_id = invite_id_of(token)
+    invite = tx.get(invite_at(invite_id)) if invite_id else None
+    target = invite and tokens.matches(token, invite.token_digest) and standing.target_if_alive(tx, invite)
+    if not invite or not target:
+        raise no_such_invite()
+    if clock.has_passed(invite.expires_at):
+        raise Refusal(Code.INVITE_EXPIRED, "This invite has expired. Ask for a new one.")
+    return OpenInvite(invite, *target)
+
+
+def accept_invite(person: Person, token: str) -> Acceptance:
+    opened = open_invite(person.tx, token)
+    acceptance, changes = admit(person.tx, opened, person.user, person.email)
+    if changes:
+        person.commit(*changes)
+    return acceptance
+
+
+def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) -> tuple[Acceptance, list[Change]]:
+    """Stages the access that the invite gives. Someone who already has access keeps their role."""
+    invite = opened.invite
+    if email != invite.email:
+        message = "This invite is for another email address. Sign in with the invited one, verified if from a provider."
+        raise Refusal(Code.INVITE_EMAIL_MISMATCH, message, field="email")
+    tx.expect(tallies.tally_at(invite.org_id, "members"))
+    membership = tx.get(membership_at(invite.org_id, user.id))
+
+    if invite.accepted_by:
+        # A used invite only reports. If it granted again, it would undo a later demotion.
+        role = membership and _role_of(tx, opened, membership)
+        if invite.accepted_by != user.id or not role:
+            raise no_such_invite()
+        return Acceptance(invite.org_id, invite.project_id, role), []
+
+    tx.put(INVITE, replace(invite, accepted_by=user.id))
+    changes = [change_of("invite.accepted", invite)]
+    if membership is None:
+        membership = _join(tx, invite, user)
+        changes.append(Change("member.added", user.id, invite.org_id, after={"role": membership.role}))
+    else:
+        standing.clear_lapsed(invite.org_id, user.id)
+    role = _role_of(tx, opened, membership)
+    if role is None or role == "guest":
+        role = invite.role
+        changes.append(_raise_to_invited_role(tx, opened, membership))
+    return Acceptance(invite.org_id, invite.project_id, role), changes
+
+
+def _role_of(tx: Transaction, opened: OpenInvite, membership: Membership) -> Role | None:
+    if opened.project is None:
+        return org_role(opened.org, membership)
+    override = tx.get(override_at(opened.project.id, membership.user_id))
+    return project_role(opened.org, opened.project, membership, override)
+
+
+def _org_role_from(invite: Invite) -> GrantableOrgRole:
+    return "guest" if invite.project_id or invite.role == "viewer" else invite.role
+
+
+def _origin_of(invite: Invite) -> Origin:
+    return Origin(invite.sender_id, invite.created_at)
+
+
+def _join(tx: Transaction, invite: Invite, user: User) -> Membership:
+    if not tallies.try_add_one(tx, invite.org_id, "members", at_most=MOST_MEMBERS):
+        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_MEMBERS:,} members, and this one is full.")
+    membership = new_membership(invite.org_id, user, _org_role_from(invite), _origin_of(invite))
+    tx.put(MEMBERSHIP, membership)
+    tx.put(USER, user.joined(invite.org_id))
+    return membership
+
+
+def _raise_to_invited_role(tx: Transaction, opened: OpenInvite, membership: Membership) -> Change:
+    invite = opened.invite
+    if opened.project is None:
+        raised = replace(membership, role=_org_role_from(invite))
+        tx.put(MEMBERSHIP, raised)
+        return role_change_of(membership, raised)
+    before = in_force(tx.get(override_at(opened.project.id, membership.user_id)), membership)
+    override = new_override(opened.project, membership, invite.role, _origin_of(invite))
+    tx.put(OVERRIDE, override)
+    return override_change_of(before, override)

@@ -1,0 +1,135 @@
+"""Sending, listing and revoking invites."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from tenantry.access.callers import Person
+from tenantry.access.grants import Access, ProjectAccess
+from tenantry.access.idempotency import Retry
+from tenantry.access.rights import Action
+from tenantry.base import clock, ids, mail, tokens
+from tenantry.base.errors import Code, Refusal, invalid
+from tenantry.base.paging import Page, Paging, paginate
+from tenantry.features.invites import standing
+from tenantry.features.invites.inputs import NewInvite
+from tenantry.records.audit import AuditAction, Change
+from tenantry.records.invites import (
+    LIFETIME,
+    MOST_PENDING,
+    Invite,
+    SentInvite,
+    insert_invite,
+    invite_at,
+    invites_in,
+    latest_invite,
+    new_token,
+    no_such_invite,
+    remove_invite,
+)
+from tenantry.records.projects import project_at
+from tenantry.table import tallies
+
+
+def listing(access: Access) -> Action:
+    return Action.LIST_PROJECT_INVITES if access.project_id else Action.LIST_ORG_INVITES
+
+
+def send_invite(access: Access, new: NewInvite) -> SentInvite:
+    tx = access.tx
+    access.require(standing.sending(access.project_id))
+    if new.role == "viewer" and not access.project_id:
+        raise invalid("role", "an org has no viewers. Invite an admin or a member, or give a project_id.")
+    access.require_above(new.role)
+
+    removals = standing.removals_of(access.org.id, access.project_id, new.email)
+    tx.expect(*removals, tallies.tally_at(access.org.id, "invites_sent"))
+    retry = Retry(access.caller, SentInvite, access.scope_id, new)
+    if first := retry.first_answer():
+        return first
+    replaced = latest_invite(tx, access.scope_id, new.email)
+    _make_room(access, replaced)
+
+    invite_id, now = ids.new_scoped_id("inv", access.scope_id), clock.now()
+    token = new_token(invite_id)
+    invite = Invite(
+        id=invite_id,
+        org_id=access.org.id,
+        project_id=access.project_id,
+        email=new.email,
+        role=new.role,
+        token_digest=tokens.digest(token),
+        sender_id=access.caller.id,
+        sender_membership_id=access.membership.id if access.membership else None,
+        removals_seen=[removal.id for removal in map(tx.get, removals) if removal],
+        created_at=now,
+        expires_at=clock.later(now, LIFETIME),
+    )
+    insert_invite(tx, invite, replaced)
+    sent = SentInvite(invite, token, f"{access.caller.request.base_url}/dashboard/invite?token={token}")
+    retry.remember(sent)
+    access.caller.commit(change_of("invite.created", invite))
+
+    if mail.send(_mail_for(access, sent)):
+        sent = replace(sent, email_sent=True)
+        retry.amend(sent)
+    return sent
+
+
+def list_invites(access: Access, paging: Paging) -> Page[Invite]:
+    access.require(listing(access))
+
+    def rows_after(after: str | None) -> Iterator[Invite]:
+        pending = standing.pending(invites_in(access.scope_id, after))
+        return (invite for invite in pending if _in_environment_of_caller(access, invite))
+
+    return paginate(f"invites {access.scope_id}", paging, rows_after, lambda invite: invite.id)
+
+
+def revoke_invite(access: Access, invite_id: str) -> None:
+    invite = access.tx.get(invite_at(invite_id))
+    if invite is None or invite.scope_id != access.scope_id or invite.accepted_by:
+        raise no_such_invite()
+    access.require(standing.sending(access.project_id))
+    remove_invite(access.tx, invite)
+    access.caller.commit(change_of("invite.revoked", invite))
+
+
+def change_of(action: AuditAction, invite: Invite) -> Change:
+    summary = {"email": invite.email, "role": invite.role}
+    before, after = (summary, {}) if action == "invite.revoked" else ({}, summary)
+    return Change(action, invite.id, invite.org_id, invite.project_id, before, after)
+
+
+def _make_room(access: Access, replaced: Invite | None) -> None:
+    """Invites expire and die unannounced, so no counter could follow the pending ones. They are counted here, and a
+    tally of all ever sent bounds how many more can get in between that count and the commit."""
+    org_id = access.org.id
+    ever_sent = waiting = tallies.current(access.tx, org_id, "invites_sent")
+    if ever_sent >= MOST_PENDING:
+        waiting = sum(1 for invite in standing.pending(invites_in(org_id)) if invite != replaced)
+    if not tallies.try_add_one(access.tx, org_id, "invites_sent", at_most=ever_sent + MOST_PENDING - waiting):
+        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_PENDING:,} pending invites. Revoke some.")
+
+
+def _in_environment_of_caller(access: Access, invite: Invite) -> bool:
+    key = access.calling_key
+    if key is None:
+        return True
+    project = access.tx.peek(project_at(invite.project_id)) if invite.project_id else None
+    return key.environment == (project.environment if project else "live")
+
+
+def _mail_for(access: Access, sent: SentInvite) -> mail.Mail:
+    place = access.org.name
+    if isinstance(access, ProjectAccess):
+        place = f"{access.project.name} at {place}"
+    user = access.caller.user if isinstance(access.caller, Person) else None
+    sender = (user and (user.display_name or user.email)) or access.org.name
+    return mail.Mail(
+        to=sent.invite.email,
+        subject=f"You are invited to {place}",
+        lead=f"{sender} has invited you to join {place}, with the role {sent.invite.role}.",
+        button="Accept the invite",
+        link=sent.accept_url,
+        footnote="The link works for 7 days. If you did not expect it, you can ignore this mail.",
+    )

@@ -1,0 +1,44 @@
+"""Who may handle which key. No caller comes by a secret that reaches further than they do themselves."""
+
+from tenantry.access.grants import Access
+from tenantry.access.rights import Action
+from tenantry.base.errors import Code, Refusal, forbidden
+from tenantry.records.keys import Key
+from tenantry.records.roles import ProjectRole, rank
+
+
+def listing(access: Access) -> Action:
+    return Action.LIST_PROJECT_KEYS if access.project_id else Action.LIST_ORG_KEYS
+
+
+def managing(access: Access) -> Action:
+    return Action.MANAGE_PROJECT_KEYS if access.project_id else Action.MANAGE_ORG_KEYS
+
+
+def may_grant(access: Access, role: ProjectRole) -> bool:
+    return rank(role) <= rank(access.role)
+
+
+def denial_to_issue(access: Access, key: Key) -> Refusal | None:
+    """Minting and rotating both hand over a secret. A scoped key does neither, so no scope can be widened."""
+    if denial := _beyond(access, key):
+        return denial
+    calling = access.calling_key
+    if calling and calling.expires_at and (key.expires_at is None or key.expires_at > calling.expires_at):
+        return forbidden(f"The calling key expires at {calling.expires_at}, and cannot issue one that lasts longer.")
+    return None
+
+
+def denial_to_touch(access: Access, key: Key) -> Refusal | None:
+    """Listing and revoking. A person who is an admin may end any key, even one that they could not mint."""
+    return _beyond(access, key) if access.calling_key else None
+
+
+def _beyond(access: Access, key: Key) -> Refusal | None:
+    if not may_grant(access, key.role):
+        message = f"That key's role, {key.role}, is above your own ({access.role})."
+        return Refusal(Code.ROLE_EXCEEDS_CALLER, message, field="role")
+    calling = access.calling_key
+    if calling and calling.environment != key.environment:
+        return forbidden(f"A {calling.environment} key cannot manage a {key.environment} key.")
+    return None

@@ -1,0 +1,48 @@
+"""A key on the v1 surface. More than one function answers with it."""
+
+from typing import Any
+
+from typing_extensions import TypedDict
+
+from tenantry.base.clock import Timestamp
+from tenantry.records.keys import Key
+from tenantry.records.projects import Environment
+from tenantry.records.roles import ProjectRole
+
+
+class ApiKey(TypedDict):
+    id: str
+    name: str
+    project_id: str | None
+    role: ProjectRole
+    environment: Environment
+    expires_at: Timestamp | None
+    env_name: str | None
+    cell_scopes: list[Any] | None
+    prefix: str
+    primary: bool
+    created_by: str
+    created_at: Timestamp
+    last_used_at: Timestamp | None
+    grace_expires_at: Timestamp | None
+    revoked_at: Timestamp | None
+
+
+def key_shape(key: Key) -> ApiKey:
+    return {
+        "id": key.id,
+        "name": key.name,
+        "project_id": key.project_id,
+        "role": key.role,
+        "environment": key.environment,
+        "expires_at": key.expires_at,
+        "env_name": key.env_name,
+        "cell_scopes": key.cell_scopes,
+        "prefix": key.prefix,
+        "primary": key.primary,
+        "created_by": key.created_by,
+        "created_at": key.created_at,
+        "last_used_at": key.last_used_at,
+        "grace_expires_at": key.grace_expires_at,
+        "revoked_at": key.revoked_at,
+    }

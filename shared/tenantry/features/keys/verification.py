@@ -1,0 +1,58 @@
+"""Whose key is this, and for which project? The hot path, so it imports nothing that is for people."""
+
+from dataclasses import dataclass
+from typing import get_args
+
+from tenantry.access import limits
+from tenantry.access.callers import KeyHolder
+from tenantry.access.key_auth import authenticate_key
+from tenantry.access.visit import Visit
+from tenantry.base import ids
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import forbidden, invalid
+from tenantry.records.keys import Key
+from tenantry.records.orgs import org_at
+from tenantry.records.projects import Project, no_such_project, project_at
+from tenantry.records.roles import ProjectRole, rank
+
+_ROLES: dict[str, ProjectRole] = {role: role for role in get_args(ProjectRole)}
+
+
+@dataclass(frozen=True)
+class Verified:
+    key: Key
+    project: Project
+    grace_expires_at: Timestamp | None
+
+
+def verify(visit: Visit, role: str | None = None, env: str | None = None, cell: str | None = None) -> Verified:
+    """A demand that is None is not checked."""
+    named = visit.request.project_header
+    if named and ids.is_id("prj", named):
+        visit.tx.expect(project_at(named))
+    holder = authenticate_key(visit)
+    key, project = holder.key, holder.pinned_project or _project_of_org_key(holder)
+    holder.admit(project)
+
+    if role is not None and role not in _ROLES:
+        raise invalid("role", f"must be one of {', '.join(_ROLES)}.")
+    if role is not None and rank(key.role) < rank(_ROLES[role]):
+        raise forbidden(f"This needs a key with the role {role}; this key's is {key.role}.")
+    if env is not None and (env not in project.envs or key.env_name not in (None, env)):
+        raise forbidden("This key does not reach that env. Use a key that is scoped to it.")
+    if cell is not None and (cells := key.cell_scopes) is not None and cell not in cells:
+        raise forbidden("This key does not reach that cell. Use a key that is scoped to it.")
+
+    if project.monthly_quota is not None:
+        limits.spend_verification(project.id, project.monthly_quota)
+    return Verified(key, project, holder.grace_expires_at)
+
+
+def _project_of_org_key(holder: KeyHolder) -> Project:
+    tx, org_id, named = holder.tx, holder.key.org_id, holder.request.project_header
+    if named is None:
+        return tx.need(project_at(tx.need(org_at(org_id)).default_project_id))
+    project = tx.get(project_at(named)) if ids.is_id("prj", named) else None
+    if project is None or project.org_id != org_id:
+        raise no_such_project()
+    return project

@@ -1,0 +1,93 @@
+"""Use cases on the members of an org."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from tenantry.access.grants import Access
+from tenantry.access.rights import Action
+from tenantry.base import ids
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.paging import Page, Paging, paginate
+from tenantry.features.invites.standing import clear_lapsed
+from tenantry.features.members.rules import find_member, protect_owner, require_may_touch
+from tenantry.records.audit import Change
+from tenantry.records.founding import with_one_more_org
+from tenantry.records.members import (
+    MEMBERSHIP,
+    Member,
+    end_membership,
+    membership_at,
+    memberships_of,
+    org_member,
+    org_role,
+    removal_of,
+    role_change_of,
+)
+from tenantry.records.orgs import ORG, OrgView
+from tenantry.records.roles import GrantableOrgRole
+from tenantry.records.users import USER, user_at
+
+
+def list_members(access: Access, paging: Paging) -> Page[Member]:
+    access.require(Action.LIST_ORG_MEMBERS)
+    org = access.org
+    return paginate(
+        f"members {org.id}",
+        paging,
+        lambda after: (org_member(org, each) for each in memberships_of(org.id, after, paging.limit + 1)),
+        lambda member: member.membership.id,
+    )
+
+
+def names_of(access: Access, party_ids: Iterable[str]) -> dict[str, str]:
+    """What to call those of these ids that are members of the org."""
+    refs = [membership_at(access.org.id, each) for each in set(party_ids) if ids.is_id("usr", each)]
+    access.tx.expect(*refs)
+    return {each.user_id: each.label for each in map(access.tx.peek, refs) if each}
+
+
+def change_role(access: Access, user_id: str, role: GrantableOrgRole) -> Member:
+    access.require(Action.MANAGE_ORG_MEMBERS)
+    before = find_member(access, user_id)
+    protect_owner(org_role(access.org, before), Code.CANNOT_MODIFY_OWNER)
+    access.require_above(role)
+    require_may_touch(access, user_id, before.role)
+    after = replace(before, role=role)
+    if after != before:
+        clear_lapsed(access.org.id, user_id)
+        access.tx.put(MEMBERSHIP, after)
+        access.caller.commit(role_change_of(before, after))
+    return org_member(access.org, after)
+
+
+def remove_member(access: Access, user_id: str) -> None:
+    """Anyone but the owner may remove themselves."""
+    if user_id != access.caller.id:
+        access.require(Action.MANAGE_ORG_MEMBERS)
+    membership = find_member(access, user_id)
+    protect_owner(org_role(access.org, membership), Code.CANNOT_REMOVE_OWNER)
+    require_may_touch(access, user_id, membership.role)
+    user = access.tx.get(user_at(user_id))
+    if user:
+        access.tx.put(USER, user.left(access.org.id))
+    end_membership(access.tx, membership, (user or membership).email)
+    access.caller.commit(removal_of(membership))
+
+
+def transfer_org(access: Access, user_id: str) -> OrgView:
+    tx, before = access.tx, access.org
+    access.require(Action.TRANSFER_ORG)
+    membership = find_member(access, user_id)
+    if user_id == before.owner_id:
+        return OrgView(before, "owner")
+    heir, owner = tx.get(user_at(user_id)), tx.need(user_at(before.owner_id))
+    if heir is None:
+        raise Refusal(Code.MEMBER_NOT_FOUND, "That person has deleted their account. Choose someone else.")
+    after = replace(before, owner_id=user_id)
+    clear_lapsed(after.id, user_id)
+    tx.put(ORG, after)
+    tx.put(USER, with_one_more_org(heir))
+    tx.put(USER, replace(owner, owned_orgs=owner.owned_orgs - 1))
+    tx.put(MEMBERSHIP, replace(membership, role="admin"))
+    access.caller.commit(Change("org.transferred", after.id, after.id, before=vars(before), after=vars(after)))
+    return OrgView(after, "admin")

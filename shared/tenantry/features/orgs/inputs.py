@@ -1,0 +1,17 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from tenantry.base.inputs import Input, Name, Omittable, Patch, Slug
+
+
+class NewOrg(Input):
+    name: Name
+    slug: Annotated[Slug | None, Field(description="Made from the name when left out.")] = None
+
+
+class OrgChanges(Patch):
+    read_only = ("id", "tier", "role", "created_at")
+
+    name: Omittable[Name] = None
+    slug: Omittable[Slug] = None

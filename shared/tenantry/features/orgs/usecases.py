@@ -1,0 +1,108 @@
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import dropwhile
+
+from tenantry.access import sight
+from tenantry.access.callers import Person
+from tenantry.access.commit import commit, operator_request_id
+from tenantry.access.grants import Access
+from tenantry.access.idempotency import Retry
+from tenantry.access.rights import Action
+from tenantry.base import slugs
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.inputs import given
+from tenantry.base.paging import Page, Paging, paginate
+from tenantry.base.settings import settings
+from tenantry.features.orgs.inputs import NewOrg, OrgChanges
+from tenantry.records.audit import OPERATOR, Change
+from tenantry.records.founding import found_org
+from tenantry.records.orgs import Org, OrgView, Tier, find_org_id, org_at, remove_org, replace_org
+from tenantry.records.projects import deletion_of, project_at, remove_project
+from tenantry.records.users import USER, user_at
+from tenantry.table import tallies, transaction
+from tenantry.table.transaction import Transaction
+
+
+def list_orgs(orgs: Iterable[Access], paging: Paging) -> Page[OrgView]:
+    views = sorted((OrgView(each.org, each.org_role) for each in orgs), key=lambda view: view.org.id)
+    return paginate(
+        "orgs", paging, lambda after: dropwhile(lambda view: view.org.id <= (after or ""), views), lambda v: v.org.id
+    )
+
+
+def may_create_org(person: Person) -> bool:
+    """Anyone with an outside identity can sign in, so a first org of their own would be a way around the invite."""
+    return settings().open_signup or next(sight.all_orgs(person), None) is not None
+
+
+def create_org(person: Person, new: NewOrg) -> OrgView:
+    if not may_create_org(person):
+        raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Accept an invite first.")
+    if new.slug is not None:
+        slugs.check_org_slug(new.slug)
+    retry = Retry(person, OrgView, person.id, new)
+    if first := retry.first_answer():
+        return first
+    founding = found_org(person.tx, person.user, new.name, new.slug)
+    created = OrgView(founding.org, "owner")
+    retry.remember(created)
+    person.commit(*founding.changes)
+    return created
+
+
+def update_org(access: Access, changes: OrgChanges) -> OrgView:
+    access.require(Action.UPDATE_ORG)
+    before = access.org
+    after = replace(before, **given(changes))
+    if after.slug != before.slug:
+        slugs.check_org_slug(after.slug)
+        if find_org_id(access.tx, after.slug):
+            raise slugs.taken(after.slug)
+    if after != before:
+        replace_org(access.tx, before, after)
+        access.caller.commit(_update_of(before, after))
+    return OrgView(after, access.org_role)
+
+
+def delete_org(access: Access) -> None:
+    tx, org = access.tx, access.org
+    access.require(Action.DELETE_ORG)
+    tx.expect(project_at(org.default_project_id))
+    # `get`, where a limit would only peek: a project created before the commit must fail it.
+    projects = tx.get(tallies.tally_at(org.id, "projects"))
+    if projects and projects.value > 1:
+        raise Refusal(Code.ORG_NOT_EMPTY, "The org still has projects besides its default. Delete those first.")
+    owner = tx.need(user_at(org.owner_id))
+    default = tx.need(project_at(org.default_project_id))
+    tx.put(USER, replace(owner.left(org.id), owned_orgs=owner.owned_orgs - 1))
+    remove_project(tx, default)
+    remove_org(tx, org)
+    deletion = Change("org.deleted", org.id, org.id, before={"name": org.name, "slug": org.slug})
+    access.caller.commit(deletion_of(default), deletion)
+
+
+def find_org(tx: Transaction, id_or_slug: str) -> Org:
+    """For the operator, who sees every org."""
+    org_id = find_org_id(tx, id_or_slug)
+    org = tx.get(org_at(org_id)) if org_id else None
+    if org is None:
+        raise Refusal(Code.ORG_NOT_FOUND, f"There is no org '{id_or_slug}'. Give its id or its slug.")
+    return org
+
+
+def set_tier(id_or_slug: str, tier: Tier) -> Org:
+    """For the operator. A lower tier deletes nothing; it only stops new projects."""
+
+    def attempt(tx: Transaction) -> Org:
+        before = find_org(tx, id_or_slug)
+        after = replace(before, tier=tier)
+        if after != before:
+            replace_org(tx, before, after)
+            commit(tx, OPERATOR, operator_request_id(), _update_of(before, after))
+        return after
+
+    return transaction.run(attempt)
+
+
+def _update_of(before: Org, after: Org) -> Change:
+    return Change("org.updated", after.id, after.id, before=vars(before), after=vars(after))

@@ -1,0 +1,73 @@
+from typing import Annotated
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from tenantry.base import slugs
+from tenantry.base.inputs import Input, Name, Omittable, Patch, Slug
+from tenantry.base.paging import Paging
+from tenantry.records.projects import DEFAULT_ENVS, Backoff, Environment
+
+
+def _check_env_name(name: str) -> str:
+    if not slugs.is_slug(name):
+        raise ValueError(slugs.RULE.rstrip("."))
+    return name
+
+
+def _check_distinct(names: list[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        raise ValueError("must not name an env twice")
+    return names
+
+
+def _to_boolean(text: object) -> bool:
+    if str(text).lower() not in ("true", "false"):
+        raise ValueError("must be true or false")
+    return str(text).lower() == "true"
+
+
+Envs = Annotated[
+    list[Annotated[Slug, AfterValidator(_check_env_name)]],
+    Field(max_length=50, description="The names that a key can be scoped to."),
+    AfterValidator(_check_distinct),
+]
+RateLimit = Annotated[int, Field(ge=1, description="Up to the stage's `RateLimitPerMinute`, which null stands for.")]
+Quota = Annotated[int, Field(ge=0, le=10**15, description="Verifications a UTC month. Null means no quota.")]
+
+
+class RetryPolicyChanges(Input):
+    default_max_attempts: Omittable[Annotated[int, Field(ge=1, le=50)]] = None
+    retry_backoff_policy: Omittable[Backoff] = None
+    retry_backoff_seconds: Omittable[Annotated[int, Field(ge=1, le=3600)]] = None
+
+
+class NewProject(Input):
+    name: Name
+    slug: Slug
+    environment: Annotated[Omittable[Environment], Field(description="The calling key's; `test` for a person.")] = None
+    envs: Envs = Field(default=list(DEFAULT_ENVS))
+    retry_policy: Omittable[RetryPolicyChanges] = None
+    rate_limit_per_minute: RateLimit | None = None
+    monthly_quota: Quota | None = None
+
+
+class ProjectChanges(Patch):
+    read_only = ("id", "org_id", "owner_id", "created_at", "updated_at")
+
+    name: Omittable[Name] = None
+    slug: Omittable[Slug] = None
+    is_default: Annotated[Omittable[bool], Field(description="True promotes it, and demotes the default at once.")] = (
+        None
+    )
+    environment: Annotated[Omittable[Environment], Field(description="Accepted only as it already is.")] = None
+    envs: Omittable[Envs] = None
+    retry_policy: Omittable[RetryPolicyChanges] = None
+    rate_limit_per_minute: RateLimit | None = None
+    monthly_quota: Quota | None = None
+
+
+class ProjectFilter(Paging):
+    is_default: Omittable[Annotated[bool, BeforeValidator(_to_boolean)]] = None
+    environment: Omittable[Environment] = None
+    slug: Omittable[str] = None
+    offset: Annotated[int, Field(ge=0, le=2**31)] = 0

@@ -1,0 +1,96 @@
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import islice
+
+from tenantry.access.commit import commit
+from tenantry.base import telemetry
+from tenantry.records.catalog import kind_of
+from tenantry.records.members import MEMBERSHIP, end_membership, membership_at, override_rows_of_user, removal_of
+from tenantry.records.orgs import org_at
+from tenantry.records.tombstones import TOMBSTONE, Tombstone
+from tenantry.records.users import USER, user_at
+from tenantry.table import dynamo, transaction
+from tenantry.table.attributes import Item
+from tenantry.table.kinds import Address
+from tenantry.table.transaction import Transaction
+
+_ROWS_A_STEP = 100
+
+
+def sweep(deleted_id: str, request_id: str, has_time: Callable[[], bool]) -> None:
+    """Safe to stop anywhere and to run twice at once: each step only deletes, and the tombstone goes last."""
+    tombstone = Transaction().peek(TOMBSTONE.at(id=deleted_id))
+    if tombstone is None:
+        return
+    swept = 0
+    for rows in _steps(tombstone, request_id):
+        swept += rows
+        if rows and not has_time():
+            wake_worker(deleted_id)  # so a long sweep goes on in a new invocation, and holds up no other record
+            break
+    else:
+        dynamo.delete_many([TOMBSTONE.address_of(tombstone)])
+    telemetry.count("RowsSwept", swept)
+
+
+def wake_worker(deleted_id: str) -> None:
+    def attempt(tx: Transaction) -> None:
+        if tombstone := tx.get(TOMBSTONE.at(id=deleted_id)):
+            tx.put(TOMBSTONE, tombstone)
+            tx.commit()
+
+    transaction.run(attempt)
+
+
+def restart_sweeps() -> int:
+    """For the operator: it scans the whole table."""
+    deleted_ids = [item["id"] for item in dynamo.scan() if item.get("type") == TOMBSTONE.name]
+    for deleted_id in deleted_ids:
+        wake_worker(deleted_id)
+    return len(deleted_ids)
+
+
+def _steps(tombstone: Tombstone, request_id: str) -> Iterator[int]:
+    """Yields how many rows each step removed."""
+    for org_id in tombstone.org_ids:
+        yield transaction.run(partial(_leave_org, org_id, tombstone.id, request_id))
+        yield from _delete_all(override_rows_of_user(org_id, tombstone.id))
+    yield from _delete_all(item for item in dynamo.query(tombstone.id) if item["type"] != TOMBSTONE.name)
+
+
+def _delete_all(items: Iterator[Item]) -> Iterator[int]:
+    while step := list(islice(items, _ROWS_A_STEP)):
+        yield _delete(step)
+
+
+def _delete(items: list[Item]) -> int:
+    """The rows that were found go last, as they are the only way to find the rows that go with them."""
+    found = {Address.of(item) for item in items}
+    twins = set()
+    for item in items:
+        kind = kind_of(item)
+        record = kind.decode(item)
+        twins |= {kind.address_of(record), kind.copy_address_of(record)}
+        if kind is MEMBERSHIP:
+            transaction.run(partial(_forget_org, record.org_id, record.user_id))
+    elsewhere = [address for address in twins - found if address]
+    dynamo.delete_many(elsewhere)
+    dynamo.delete_many(found)
+    return len(found) + len(elsewhere)
+
+
+def _forget_org(org_id: str, user_id: str, tx: Transaction) -> None:
+    user = tx.get(user_at(user_id))
+    if user and org_id in user.org_ids:
+        tx.put(USER, user.left(org_id))
+        tx.commit()
+
+
+def _leave_org(org_id: str, user_id: str, request_id: str, tx: Transaction) -> int:
+    tx.expect(org_at(org_id))
+    membership = tx.get(membership_at(org_id, user_id))
+    if membership is None or tx.get(org_at(org_id)) is None:
+        return 0
+    end_membership(tx, membership, membership.email)
+    commit(tx, user_id, request_id, removal_of(membership))
+    return 1

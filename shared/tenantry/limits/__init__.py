@@ -1,1 +1,0 @@
-"""Rate limits and quotas that hold across instances."""

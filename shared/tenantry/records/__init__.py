@@ -1,0 +1,1 @@
+"""One module for each stored thing: its dataclass, its kind and its queries."""

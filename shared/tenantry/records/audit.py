@@ -1,0 +1,87 @@
+"""The audit log's entries."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from tenantry.base.clock import Timestamp
+from tenantry.table import dynamo
+from tenantry.table.kinds import Kind
+
+AuditAction = Literal[
+    "user.created",
+    "user.updated",
+    "user.signed_out",
+    "user.password_reset_requested",
+    "user.password_reset",
+    "user.deleted",
+    "org.created",
+    "org.updated",
+    "org.transferred",
+    "org.deleted",
+    "project.created",
+    "project.updated",
+    "project.promoted",
+    "project.transferred",
+    "project.deleted",
+    "member.added",
+    "member.updated",
+    "member.removed",
+    "override.set",
+    "override.removed",
+    "invite.created",
+    "invite.accepted",
+    "invite.revoked",
+    "key.created",
+    "key.rotated",
+    "key.revoked",
+]
+
+OPERATOR = "operator"
+"""The actor of a change made with `tenantry admin`."""
+
+_TYPES = {"usr": "user", "key": "key", "org": "org", "prj": "project", "inv": "invite", OPERATOR: OPERATOR}
+
+
+@dataclass(frozen=True)
+class Change:
+    """What a use case says of a change. It goes to the project's log if `in_project` is set, else to the org's."""
+
+    action: AuditAction
+    target_id: str
+    org_id: str | None
+    in_project: str | None = None
+    before: dict[str, Any] = field(default_factory=dict)
+    after: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    id: str
+    log_id: str
+    org_id: str | None
+    project_id: str | None
+    action: AuditAction
+    actor_id: str
+    target_id: str
+    changes_json: str
+    request_id: str
+    created_at: Timestamp
+
+    @property
+    def changes(self) -> dict[str, dict[str, Any]]:
+        """`{field: {"from": old, "to": new}}`"""
+        return dict(json.loads(self.changes_json))
+
+
+def type_of(party_id: str) -> str:
+    return _TYPES[party_id.partition("_")[0]]
+
+
+AUDIT_ENTRY = Kind("audit", AuditEntry, key=("{log_id}", "audit#{id}"))
+
+
+def newest_entries(log_id: str, after: str | None, first_page: int) -> Iterator[AuditEntry]:
+    items = dynamo.query(log_id, "audit#", after=after, newest_first=True, first_page=first_page)
+    return map(AUDIT_ENTRY.decode, items)

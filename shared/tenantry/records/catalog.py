@@ -1,0 +1,35 @@
+"""Every kind of item in the table, for the code that meets items without asking for them."""
+
+from typing import Any
+
+from tenantry.records.answers import ANSWER
+from tenantry.records.audit import AUDIT_ENTRY
+from tenantry.records.invites import INVITE, INVITEE
+from tenantry.records.keys import GRACE, KEY
+from tenantry.records.members import MEMBERSHIP, OVERRIDE, REMOVAL
+from tenantry.records.meters import METER
+from tenantry.records.orgs import ORG, ORG_SLUG
+from tenantry.records.projects import PROJECT, PROJECT_SLUG
+from tenantry.records.tombstones import TOMBSTONE
+from tenantry.records.users import LOGIN, PASSWORD_RESET, USER
+from tenantry.table.attributes import Item, from_attributes
+from tenantry.table.kinds import Kind
+from tenantry.table.tallies import TALLY
+
+_ALL: list[Kind[Any]] = [
+    *(USER, LOGIN, PASSWORD_RESET),
+    *(ORG, ORG_SLUG, PROJECT, PROJECT_SLUG),
+    *(MEMBERSHIP, OVERRIDE, REMOVAL, INVITE, INVITEE),
+    *(KEY, GRACE),
+    *(AUDIT_ENTRY, TALLY, METER, ANSWER, TOMBSTONE),
+]
+KINDS = {kind.name: kind for kind in _ALL}
+
+
+def kind_of(item: Item) -> Kind[Any]:
+    return KINDS[item["type"]]
+
+
+def record_from_stream(image: dict[str, Any]) -> object:
+    item = from_attributes(image)
+    return kind_of(item).decode(item)

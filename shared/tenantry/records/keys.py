@@ -1,0 +1,106 @@
+"""API keys and their previous secrets."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from tenantry.base import clock, ids
+from tenantry.base.clock import DAY, Timestamp
+from tenantry.base.errors import Code, Refusal
+from tenantry.records.projects import Environment
+from tenantry.records.roles import ProjectRole
+from tenantry.table import dynamo
+from tenantry.table.attributes import to_attributes
+from tenantry.table.kinds import Kind, Ref
+
+LONGEST_GRACE = DAY
+MOST_KEYS = 1000
+
+
+@dataclass(frozen=True)
+class Key:
+    id: str
+    org_id: str
+    project_id: str | None
+    name: str
+    role: ProjectRole
+    environment: Environment
+    created_by: str
+    created_at: Timestamp
+    primary: bool = False
+    expires_at: Timestamp | None = None
+    env_name: str | None = None
+    cell_scopes_json: str | None = None  # as text, because DynamoDB would not return every JSON value unchanged
+    prefix: str = ""
+    secret_digest: str | None = None
+    generation: int = 0  # how many secrets it has had
+    grace_expires_at: Timestamp | None = None
+    last_used_at: Timestamp | None = None
+    revoked_at: Timestamp | None = None
+
+    @property
+    def scope_id(self) -> str:
+        return self.project_id or self.org_id
+
+    @property
+    def cell_scopes(self) -> list[Any] | None:
+        return None if self.cell_scopes_json is None else list(json.loads(self.cell_scopes_json))
+
+    @property
+    def is_scoped(self) -> bool:
+        return self.env_name is not None or self.cell_scopes_json is not None
+
+    @property
+    def is_active(self) -> bool:
+        return self.revoked_at is None and not clock.has_passed(self.expires_at)
+
+
+@dataclass(frozen=True)
+class Grace:
+    """The one previous secret of a key."""
+
+    key_id: str
+    scope_id: str
+    secret_digest: str
+    generation: int  # the key's, after the rotation that replaced this secret
+    expires_at: Timestamp
+
+
+@dataclass(frozen=True)
+class IssuedKey:
+    key: Key
+    secret: str
+    issued_at: Timestamp
+
+
+def no_such_key() -> Refusal:
+    return Refusal(Code.KEY_NOT_FOUND, "There is no such key, or you have no access to it. Check its id.")
+
+
+KEY = Kind("key", Key, key=("{scope_id}", "key#{id}"))
+GRACE = Kind("grace", Grace, key=("{scope_id}", "grace#{key_id}"), expires=lambda grace: grace.expires_at)
+
+
+def key_at(key_id: str) -> Ref[Key]:
+    return KEY.at(scope_id=ids.scope_of(key_id), id=key_id)
+
+
+def grace_at(key_id: str) -> Ref[Grace]:
+    return GRACE.at(scope_id=ids.scope_of(key_id), key_id=key_id)
+
+
+def keys_of(scope_id: str, after: str | None = None, first_page: int = MOST_KEYS) -> Iterator[Key]:
+    return map(KEY.decode, dynamo.query(scope_id, "key#", after=after, first_page=first_page))
+
+
+def stamp_use(key_id: str, now: Timestamp, unless_since: Timestamp) -> None:
+    """Leaves the revision alone, so that using a key never undoes a write that depends on it. Tried only once."""
+    change = {
+        "UpdateExpression": "SET #used = :now",
+        "ExpressionAttributeNames": {"#used": "last_used_at"},
+        # Without the first clause, a stamp that races the sweep would create the item again.
+        "ConditionExpression": "attribute_exists(pk) AND (attribute_not_exists(#used) OR #used <= :since)",
+        "ExpressionAttributeValues": to_attributes({":now": now, ":since": unless_since}),
+    }
+    dynamo.update(key_at(key_id).address, change, patient=False)

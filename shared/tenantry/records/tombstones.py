@@ -1,0 +1,25 @@
+"""What a delete leaves behind for the sweep."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tenantry.base import clock
+from tenantry.base.clock import Timestamp
+from tenantry.table.kinds import Kind
+from tenantry.table.transaction import Transaction
+
+
+@dataclass(frozen=True)
+class Tombstone:
+    """Stands in a deleted partition until that is empty. Every write of it wakes the worker."""
+
+    id: str
+    org_ids: list[str]  # of a user: the orgs that may hold rows of theirs
+    deleted_at: Timestamp
+
+
+TOMBSTONE = Kind("tombstone", Tombstone, key=("{id}", "tombstone"))
+
+
+def bury(tx: Transaction, deleted_id: str, org_ids: Sequence[str] = ()) -> None:
+    tx.put(TOMBSTONE, Tombstone(deleted_id, list(org_ids), clock.now()))

@@ -1,0 +1,108 @@
+"""People, the logins that lead to them, and their reset links."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+from tenantry.base import clock, ids
+from tenantry.base.clock import Timestamp
+from tenantry.records.audit import Change
+from tenantry.records.tombstones import bury
+from tenantry.table.kinds import Kind, Ref
+from tenantry.table.transaction import Transaction
+
+
+@dataclass(frozen=True)
+class User:
+    id: str
+    email: str | None  # of an outside identity, only one that its provider verified
+    display_name: str | None
+    org_ids: list[str]  # in the order of joining; the memberships decide, this only lists
+    created_at: Timestamp
+    avatar_url: str | None = None
+    password_hash: str | None = None
+    identity: str | None = None  # the digest of an outside identity's issuer and subject
+    session_epoch: int = 0  # a sign-in counts only while this is as it was
+    password_epoch: int = 0  # and so does a reset link
+    owned_orgs: int = 0
+
+    @property
+    def label(self) -> str:
+        """A name for them, or for the org that they found without naming it."""
+        return self.display_name or (self.email or "").partition("@")[0] or "Personal"
+
+    def joined(self, org_id: str) -> Self:
+        return replace(self, org_ids=[*self.left(org_id).org_ids, org_id])
+
+    def left(self, org_id: str) -> Self:
+        return replace(self, org_ids=[each for each in self.org_ids if each != org_id])
+
+
+@dataclass(frozen=True)
+class Session:
+    user: User
+    token: str
+    expires_at: Timestamp
+
+
+@dataclass(frozen=True)
+class PasswordReset:
+    user_id: str
+    token_digest: str
+    password_epoch: int
+    expires_at: Timestamp
+
+
+def new_user(email: str | None, display_name: str | None) -> User:
+    return User(ids.new_id("usr"), email, display_name, [], clock.now())
+
+
+def creation_of(user: User) -> Change:
+    return Change("user.created", user.id, None, after={"email": user.email})
+
+
+@dataclass(frozen=True)
+class Login:
+    """Leads from a way of signing in to its one user."""
+
+    handle: str
+    user_id: str
+
+
+USER = Kind("user", User, key=("{id}", "user"))
+LOGIN = Kind("login", Login, key=("login#{handle}", "user"))
+PASSWORD_RESET = Kind(
+    "password_reset", PasswordReset, key=("{user_id}", "reset#{token_digest}"), expires=lambda reset: reset.expires_at
+)
+
+
+def user_at(user_id: str) -> Ref[User]:
+    return USER.at(id=user_id)
+
+
+def find_by_email(tx: Transaction, email: str) -> User | None:
+    """Only users with a password: an outside identity is never found by its email."""
+    return _find(tx, f"email#{email}")
+
+
+def find_by_identity(tx: Transaction, identity: str) -> User | None:
+    return _find(tx, f"identity#{identity}")
+
+
+def login_of(user: User) -> Login:
+    return Login(f"identity#{user.identity}" if user.identity else f"email#{user.email}", user.id)
+
+
+def insert_user(tx: Transaction, user: User) -> None:
+    tx.put(USER, user)
+    tx.put(LOGIN, login_of(user))
+
+
+def remove_user(tx: Transaction, user: User) -> None:
+    tx.delete(USER, user)
+    tx.delete(LOGIN, login_of(user))
+    bury(tx, user.id, user.org_ids)
+
+
+def _find(tx: Transaction, handle: str) -> User | None:
+    login = tx.get(LOGIN.at(handle=handle))
+    return tx.need(user_at(login.user_id)) if login else None
