@@ -12,7 +12,7 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaMode
 
 from tenantry.base.errors import Code
-from tenantry.web.routing import Route, Wire, WithHeaders
+from tenantry.web.routing import RequestPart, Route, WithHeaders
 from tenantry.web.wire import Body, OptionalBody
 from tools import openapi_text as text
 from tools.openapi_examples import example_of
@@ -76,7 +76,7 @@ def _answer_of(route: Route) -> Any:
 
 def _wire_of(route: Route, *, body: bool) -> tuple[type | None, Any]:
     """The class and the model of the route's body, or of its query."""
-    wires = (each for each in route.parameters.values() if issubclass(each[0], Wire))
+    wires = (each for each in route.parameters.values() if issubclass(each[0], RequestPart))
     return next(((kind, arguments[0]) for kind, arguments in wires if issubclass(kind, Body) == body), (None, None))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tenantry.features.audit.shapes import audit_record
-from tenantry.features.invites.standing import pending
+from tenantry.features.invites.validity import pending
 from tenantry.features.keys.shapes import key_shape
 from tenantry.features.orgs.usecases import find_org
 from tenantry.features.projects.shapes import project_shape

@@ -4,7 +4,7 @@ from typing_extensions import TypedDict
 
 from tenantry.access.callers import KeyHolder, Person
 from tenantry.access.gate import Gate
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code
 from tenantry.features.accounts import resets, signup, usecases
@@ -62,13 +62,13 @@ class Accepted(TypedDict):
         *(Code.INVITE_NOT_FOUND, Code.INVITE_EXPIRED, Code.INVITE_EMAIL_MISMATCH, Code.LIMIT_REACHED),
     ],
 )
-def sign_up(visit: Visit, body: Body[Signup]) -> Account:
+def sign_up(context: RequestContext, body: Body[Signup]) -> Account:
     """Sign up.
 
     Makes the user, their org, its default project and a first key, whose secret is `api_key`.
     With `invite_token` the user joins that org instead, and `project` and `api_key` are null.
     """
-    done = signup.sign_up(visit, body.read_as_attempt())
+    done = signup.sign_up(context, body.read_as_attempt())
     return {
         **session_shape(done.session),
         "org": org_shape(done.org),
@@ -78,9 +78,9 @@ def sign_up(visit: Visit, body: Body[Signup]) -> Account:
 
 
 @routes.post("/v1/auth/login", callers="anyone", refuses=[Code.UNAUTHORIZED])
-def log_in(visit: Visit, body: Body[Login]) -> Session:
+def log_in(context: RequestContext, body: Body[Login]) -> Session:
     """Sign in with a password, for 12 hours."""
-    return session_shape(usecases.log_in(visit, body.read_as_attempt()))
+    return session_shape(usecases.log_in(context, body.read_as_attempt()))
 
 
 @routes.post("/v1/auth/logout", status=204, callers="people")
@@ -90,22 +90,22 @@ def log_out(gate: Gate) -> None:
 
 
 @routes.post("/v1/auth/password-reset", status=202, callers="anyone")
-def request_password_reset(visit: Visit, body: Body[ResetRequest]) -> Accepted:
+def request_password_reset(context: RequestContext, body: Body[ResetRequest]) -> Accepted:
     """Mail a link that sets a new password."""
-    resets.request_reset(visit, body.read_as_attempt())
+    resets.request_reset(context, body.read_as_attempt())
     return {"message": "If that email has an account, a link is on its way."}
 
 
 @routes.post("/v1/auth/password-reset/confirm", status=204, callers="anyone")
-def confirm_password_reset(visit: Visit, body: Body[ResetConfirmation]) -> None:
+def confirm_password_reset(context: RequestContext, body: Body[ResetConfirmation]) -> None:
     """Set a new password, and end all earlier sign-ins."""
-    resets.confirm_reset(visit, body.read_as_attempt())
+    resets.confirm_reset(context, body.read_as_attempt())
 
 
 @routes.get("/v1/whoami")
 def whoami(gate: Gate) -> Whoami:
     """Show the caller, with their current org and project."""
-    caller, org, project = gate.whereabouts()
+    caller, org, project = gate.current_scope()
     return {
         "user": _user_shape(caller.user) if isinstance(caller, Person) else None,
         "organization": org_shape(OrgView(org.org, org.org_role)) if org else None,

@@ -1,4 +1,4 @@
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base.errors import Code
 from tenantry.base.inputs import LenientInput
 from tenantry.features.accounts import usecases
@@ -17,6 +17,6 @@ class PlatformLogin(Login, LenientInput):
 
 
 @routes.post("/platform/v1/auth/login", callers="anyone", refuses=[Code.UNAUTHORIZED])
-def platform_log_in(visit: Visit, body: Body[PlatformLogin]) -> Session:
+def platform_log_in(context: RequestContext, body: Body[PlatformLogin]) -> Session:
     """Sign in with a password, for 12 hours."""
-    return session_shape(usecases.log_in(visit, body.read_as_attempt()))
+    return session_shape(usecases.log_in(context, body.read_as_attempt()))

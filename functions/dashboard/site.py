@@ -6,8 +6,8 @@ from functools import partial
 from typing import TypeVar
 from urllib.parse import urlencode
 
-from tenantry.access import visit
 from tenantry.access.gate import Gate
+from tenantry.access.requests import decide
 from tenantry.base.errors import Code, Refusal, Unavailable, forbidden
 from tenantry.table.transaction import Transaction
 from tenantry.web import envelope
@@ -52,11 +52,11 @@ class Site:
             return no_such_route(http, ["GET", "POST"])
         browser = Browser(http)
         http.request.credential, http.request.accepts_keys, http.request.org_header = browser.session, False, None
-        response = envelope.guarded(http, partial(self._visit, http, browser), partial(_explain, http, browser))
+        response = envelope.guarded(http, partial(self._run, http, browser), partial(_explain, http, browser))
         response.cookies = browser.cookies_to_set
         return response
 
-    def _visit(self, http: HttpRequest, browser: Browser) -> HttpResponse:
+    def _run(self, http: HttpRequest, browser: Browser) -> HttpResponse:
         pages, variables = self._table.match(http.path)
         if not pages:
             raise Refusal(Code.NOT_FOUND, "There is no such page.")
@@ -67,7 +67,7 @@ class Site:
             def attempt(tx: Transaction) -> HttpResponse:
                 return handler(View(http, browser, Gate(tx, http.request), form, failure), **variables)
 
-            return visit.decide(http.request, attempt)
+            return decide(http.request, attempt)
 
         if http.method == "GET":
             return run(found.show)

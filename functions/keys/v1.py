@@ -1,6 +1,6 @@
 from tenantry.access.gate import Gate
 from tenantry.base.errors import Code
-from tenantry.features.keys import reach, usecases
+from tenantry.features.keys import privileges, usecases
 from tenantry.features.keys.inputs import KeyFilter, NewKey, Rotation
 from tenantry.features.keys.shapes import ApiKey, key_shape
 from tenantry.records.keys import IssuedKey, no_such_key
@@ -26,14 +26,14 @@ def mint_key(gate: Gate, body: Body[NewKey]) -> IssuedApiKey:
     The secret is in `key`, and is never shown again.
     """
     access = gate.project_or_org(body.project_id())
-    return _issued_shape(usecases.mint_key(access, body.read_for(access, reach.managing(access))))
+    return _issued_shape(usecases.mint_key(access, body.read_for(access, privileges.managing(access))))
 
 
 @routes.get("/v1/api-keys", refuses=[Code.NO_ACTIVE_ORG])
 def list_keys(gate: Gate, query: Query[KeyFilter]) -> List[ApiKey]:
     """List the org keys, or one project's keys, the revoked ones included."""
     access = gate.project_or_org(query.project_id())
-    return list_shape(usecases.list_keys(access, query.read_for(access, reach.listing(access))), key_shape)
+    return list_shape(usecases.list_keys(access, query.read_for(access, privileges.listing(access))), key_shape)
 
 
 @routes.post(
@@ -49,7 +49,7 @@ def rotate_key(gate: Gate, key_id: str, body: OptionalBody[Rotation]) -> IssuedA
     """
     access = gate.scope_of("key", key_id, no_such_key())
     key = usecases.find_key(access, key_id)
-    return _issued_shape(usecases.rotate_key(access, key, body.read_for(access, reach.managing(access))))
+    return _issued_shape(usecases.rotate_key(access, key, body.read_for(access, privileges.managing(access))))
 
 
 @routes.delete("/v1/api-keys/{key_id}", refuses=UNREVOKABLE)

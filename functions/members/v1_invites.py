@@ -5,7 +5,7 @@ from typing_extensions import TypedDict
 from tenantry.access.gate import Gate
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code
-from tenantry.features.invites import accepting, standing, usecases
+from tenantry.features.invites import accepting, usecases, validity
 from tenantry.features.invites.inputs import InviteFilter, InviteToken, NewInvite
 from tenantry.records import invites as model
 from tenantry.records.roles import GrantableProjectRole, Role
@@ -55,7 +55,7 @@ def send_invite(gate: Gate, body: Body[NewInvite]) -> SentInvite:
     The invite stands even when its mail could not be sent; pass on `accept_url` yourself then.
     """
     access = gate.project_or_org(body.project_id())
-    return sent_shape(usecases.send_invite(access, body.read_for(access, standing.sending(access.project_id))))
+    return sent_shape(usecases.send_invite(access, body.read_for(access, validity.sending(access.project_id))))
 
 
 @routes.get("/v1/invites", refuses=[Code.NO_ACTIVE_ORG])

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from tenantry.access.visit import Visit, decide
+from tenantry.access.requests import RequestContext, decide
 from tenantry.base import telemetry
 from tenantry.base.errors import Refusal, Unavailable
 from tenantry.features.keys.verification import verify
@@ -19,7 +19,7 @@ def handler(event: Event, _context: object) -> dict[str, Any]:
     request.operation = "authorize"  # the path and the query are the team's own, and mean nothing here
     request.project_header = http.header("x-codespar-project")
     try:
-        verified = decide(request, lambda tx: verify(Visit(tx, request)))
+        verified = decide(request, lambda tx: verify(RequestContext(tx, request)))
     except Unavailable as outage:
         telemetry.report("A key could not be checked", outage)
         raise  # the gateway answers 500; a denial would tell the caller that a good key is bad

@@ -2,14 +2,14 @@ from typing import Any, NotRequired
 
 from typing_extensions import TypedDict
 
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code
 from tenantry.features.keys import verification
 from tenantry.features.keys.verification import Verified
 from tenantry.records.projects import Environment, RetryPolicy
 from tenantry.records.roles import ProjectRole
-from tenantry.web.routing import Routes, Wire, WithHeaders
+from tenantry.web.routing import RequestPart, Routes, WithHeaders
 from tenantry.web.surfaces import V1
 
 routes = Routes(V1)
@@ -38,7 +38,7 @@ class Verification(TypedDict):
 
 
 @routes.get("/v1/verify", callers="keys", refuses=[Code.QUOTA_EXCEEDED])
-def verify(visit: Visit, query: Wire[Demands]) -> WithHeaders[Verification]:
+def verify(context: RequestContext, query: RequestPart[Demands]) -> WithHeaders[Verification]:
     """Check a key, and learn its project.
 
     Forward your caller's `Authorization` and `x-codespar-project` headers, and pass on any answer but 200.
@@ -49,7 +49,7 @@ def verify(visit: Visit, query: Wire[Demands]) -> WithHeaders[Verification]:
     also come as `x-tenantry-*` headers.
     """
     demand = query.http.query.get
-    answer = verification_shape(verification.verify(visit, demand("role"), demand("env"), demand("cell")))
+    answer = verification_shape(verification.verify(context, demand("role"), demand("env"), demand("cell")))
     headers = {
         "x-tenantry-org-id": answer["org_id"],
         "x-tenantry-project-id": answer["project_id"],

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from tenantry.access import leases
-from tenantry.base.recent import Recent
+from tenantry.base.cache import LocalCache
 from tests.support.wiretap import wiretap
 from tests.support.world import PASSWORD
 
@@ -17,7 +17,7 @@ def _from_the_top_of_a_minute(clock):
 def on_instance(monkeypatch):
     """Gives the process the memory of another instance."""
     memories = {}
-    return lambda number: monkeypatch.setattr(leases, "_leases", memories.setdefault(number, Recent(100)))
+    return lambda number: monkeypatch.setattr(leases, "_leases", memories.setdefault(number, LocalCache(100)))
 
 
 def statuses(client, times, path="/v1/verify", **query):

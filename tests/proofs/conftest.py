@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from tenantry.base.recent import Recent
+from tenantry.base.cache import LocalCache
 from tests.proofs.contest import Contest
 from tests.support import stage
 
@@ -29,7 +29,7 @@ def no_pauses(monkeypatch):
 @pytest.fixture
 def cold_start():
     """Makes this process forget what an instance remembers, so that a request makes every call that it can."""
-    memories = [each for each in gc.get_objects() if type(each) is Recent]
+    memories = [each for each in gc.get_objects() if type(each) is LocalCache]
 
     def forget():
         for memory in memories:

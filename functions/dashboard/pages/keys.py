@@ -2,7 +2,7 @@
 
 from typing import get_args
 
-from tenantry.features.keys import reach, usecases
+from tenantry.features.keys import privileges, usecases
 from tenantry.features.keys.inputs import NewKey, Rotation
 from tenantry.records.roles import ProjectRole
 from tenantry.web.http import HttpResponse
@@ -20,8 +20,8 @@ def keys(view: View, project_id: str | None = None) -> HttpResponse:
         "keys.html",
         access,
         keys=listed,
-        rotatable={key.id for key in listed.items if key.is_active and not reach.denial_to_issue(access, key)},
-        roles=[role for role in get_args(ProjectRole) if reach.may_grant(access, role)],
+        rotatable={key.id for key in listed.items if key.is_active and not privileges.denial_to_issue(access, key)},
+        roles=[role for role in get_args(ProjectRole) if privileges.may_grant(access, role)],
         env_options=[(name, name) for name in active.project.envs] if active else [],
         preset=active.project.environment if active else view.browser.environment,
     )

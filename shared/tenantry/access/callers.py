@@ -4,8 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from tenantry.access.commit import commit
+from tenantry.access.requests import RequestContext
 from tenantry.access.rights import Right
-from tenantry.access.visit import Visit
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Refusal, forbidden, unauthorized
 from tenantry.records.audit import Change
@@ -15,7 +15,7 @@ from tenantry.records.users import User
 
 
 @dataclass
-class Caller(Visit, ABC):
+class Caller(RequestContext, ABC):
     def __post_init__(self) -> None:
         self.request.count_if_refused = self.admit
 

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from tenantry.access import sight
+from tenantry.access import visibility
 from tenantry.access.callers import Caller, KeyHolder, Person
 from tenantry.access.credentials import authenticate
 from tenantry.access.grants import Access, ProjectAccess
+from tenantry.access.requests import RequestContext
 from tenantry.access.rights import Action
-from tenantry.access.visit import Visit
 from tenantry.base import ids
 from tenantry.base.errors import Code, Refusal, forbidden
 from tenantry.records.orgs import find_org_id, org_at
 from tenantry.records.projects import find_project_id, no_such_project, project_at
 
 
-class Gate(Visit):
+class Gate(RequestContext):
     def caller(self) -> Caller:
         """For a request that acts on no org."""
         self._check_project_header()
@@ -43,7 +43,7 @@ class Gate(Visit):
 
     def orgs(self) -> Iterator[Access]:
         """Every org of the caller, in the order of joining."""
-        return sight.all_orgs(self.caller())
+        return visibility.all_orgs(self.caller())
 
     def project(self, project_id: str) -> ProjectAccess:
         return self._enter(self._visible_project(project_id))
@@ -83,15 +83,15 @@ class Gate(Visit):
                 raise
         raise missing
 
-    def whereabouts(self) -> tuple[Caller, Access | None, ProjectAccess | None]:
-        """The caller with their current org and project, each None if there is none within reach."""
+    def current_scope(self) -> tuple[Caller, Access | None, ProjectAccess | None]:
+        """The caller with their current org and project, each None if there is none that they can see."""
         org = self._current_org()
         caller = self.caller()
         if org is None:
             return caller, None, None
         key = org.calling_key
         fallback_id = (key.project_id if key else None) or org.org.default_project_id
-        project = self._check_project_header() or sight.project(caller, fallback_id)
+        project = self._check_project_header() or visibility.project(caller, fallback_id)
         reached = project and project.role and (key is None or key.environment == project.project.environment)
         return caller, org, project if reached else None
 
@@ -101,7 +101,7 @@ class Gate(Visit):
         return authenticate(self)
 
     def _check_project_header(self) -> ProjectAccess | None:
-        """The project that the header names. One out of sight is refused, even where the path outranks it."""
+        """The project that the header names. A hidden one is refused, even where the path outranks it."""
         caller, project_id = self._caller, self.request.project_header
         if project_id is None or (isinstance(caller, KeyHolder) and caller.pinned_project):
             return None
@@ -121,7 +121,7 @@ class Gate(Visit):
         caller = self._caller
         if not ids.is_id("prj", project_id):
             raise no_such_project()
-        access = sight.project(caller, project_id)
+        access = visibility.project(caller, project_id)
         if access is None:
             raise no_such_project(exists=self.tx.peek(project_at(project_id)) is not None)
         return access
@@ -137,18 +137,18 @@ class Gate(Visit):
             self.tx.expect(org_at(id_or_slug))
         caller = self._caller
         org_id = find_org_id(self.tx, id_or_slug)
-        if org_id and (access := sight.org(caller, org_id)):
+        if org_id and (access := visibility.org(caller, org_id)):
             return access
-        if or_none_at_all and next(sight.all_orgs(caller), None) is None:
+        if or_none_at_all and next(visibility.all_orgs(caller), None) is None:
             return None
         raise Refusal(Code.ORG_NOT_FOUND, "There is no such org, or you are not in it. Check its id or slug.")
 
     def _current_org(self) -> Access | None:
         if named := self._check_project_header():
-            return sight.org(self._caller, named.org.id)
+            return visibility.org(self._caller, named.org.id)
         if self.request.org_header and isinstance(self._caller, Person):
             return self._named_org(self.request.org_header)
-        return next(sight.all_orgs(self._caller), None)
+        return next(visibility.all_orgs(self._caller), None)
 
 
 def _no_active_org() -> Refusal:

@@ -18,7 +18,7 @@ LIFETIME = clock.DAY
 _LONGEST_KEY = 255
 
 
-class Retry(Generic[T]):
+class IdempotentCall(Generic[T]):
     """One request that may be a repeat. Without an `Idempotency-Key`, every method does nothing.
 
     A use case asks for the first answer only after it has checked the caller's rights, so that a replay cannot
@@ -42,7 +42,7 @@ class Retry(Generic[T]):
             raise invalid("Idempotency-Key", f"must be 1 to {_LONGEST_KEY} printable characters, such as a UUID.")
         answer = self._tx.get(self._ref)
         # A twin that commits right after this read must not get us refused for the slug that it took.
-        self._tx.doubt(self._ref)
+        self._tx.recheck_if_refused(self._ref)
         if answer is None or clock.has_passed(answer.expires_at):
             return None
         plain = sealing.unseal(self._context, answer.sealed) if answer.request_digest == self._digest() else None

@@ -2,21 +2,21 @@
 
 from tenantry.access import key_secrets
 from tenantry.access.callers import KeyHolder
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base import clock, ids, telemetry, tokens
+from tenantry.base.cache import LocalCache
 from tenantry.base.clock import MINUTE, Timestamp
 from tenantry.base.errors import Refusal, Unavailable, unauthorized
-from tenantry.base.recent import Recent
 from tenantry.records.keys import Key, grace_at, key_at, stamp_use
 from tenantry.records.orgs import org_at
 from tenantry.records.projects import project_at
 from tenantry.table.transaction import Transaction
 
-_stamped: Recent[str, bool] = Recent(capacity=10_000, seconds=MINUTE)
+_stamped: LocalCache[str, bool] = LocalCache(capacity=10_000, seconds=MINUTE)
 
 
-def authenticate_key(visit: Visit) -> KeyHolder:
-    tx, credential = visit.tx, visit.request.credential or ""
+def authenticate_key(context: RequestContext) -> KeyHolder:
+    tx, credential = context.tx, context.request.credential or ""
     key_id = key_secrets.key_id_of(credential)
     if key_id is None:
         raise unauthorized("Send an API key in the header 'Authorization: Bearer <key>', and check that it is whole.")
@@ -35,7 +35,7 @@ def authenticate_key(visit: Visit) -> KeyHolder:
     if project and key.env_name is not None and key.env_name not in project.envs:
         raise unauthorized(f"This key is scoped to the env '{key.env_name}', which its project no longer has.")
     _note_use(key)
-    return KeyHolder(tx, visit.request, key, project, grace_expires_at)
+    return KeyHolder(tx, context.request, key, project, grace_expires_at)
 
 
 def _grace_of(tx: Transaction, key: Key, credential: str) -> Timestamp:

@@ -12,7 +12,7 @@ Either way a caller who has spent half the limit has stranded no more than the o
 
 from dataclasses import dataclass
 
-from tenantry.base.recent import Recent
+from tenantry.base.cache import LocalCache
 from tenantry.records.meters import Meter, lease_block, leased
 
 
@@ -31,7 +31,7 @@ class _Lease:
     meter_seen: int = 0
 
 
-_leases: Recent[Meter, _Lease] = Recent(capacity=10_000)
+_leases: LocalCache[Meter, _Lease] = LocalCache(capacity=10_000)
 
 
 def spend_one(meter: Meter, allowance: Allowance) -> bool:

@@ -11,7 +11,7 @@ import time
 from datetime import UTC, datetime
 
 from tenantry.access.callers import Person
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base import clock, vault
 from tenantry.base.errors import unauthorized
 from tenantry.records.users import Session, User, user_at
@@ -39,7 +39,7 @@ def looks_like_session(credential: str) -> bool:
     return credential.startswith(_HEADER) and credential.isascii()
 
 
-def authenticate_session(visit: Visit, token: str) -> Person:
+def authenticate_session(context: RequestContext, token: str) -> Person:
     unsigned, _, signature = token.rpartition(".")
     if not hmac.compare_digest(signature, _signature_of(unsigned)):
         raise unauthorized("This sign-in token is not valid. Sign in again.")
@@ -47,10 +47,10 @@ def authenticate_session(visit: Visit, token: str) -> Person:
     if claims["exp"] <= time.time():
         raise unauthorized("Your sign-in has expired. Sign in again.")
 
-    user = visit.tx.get(user_at(claims["sub"]))
+    user = context.tx.get(user_at(claims["sub"]))
     if user is None or user.session_epoch != claims["epoch"]:
         raise unauthorized("This sign-in has ended. Sign in again.")
-    return Person(visit.tx, visit.request, user, user.email)
+    return Person(context.tx, context.request, user, user.email)
 
 
 def _signature_of(unsigned: str) -> str:

@@ -4,12 +4,12 @@ import hmac
 from typing import Literal
 
 from tenantry.base import aws
+from tenantry.base.cache import LocalCache
 from tenantry.base.clock import MINUTE
 from tenantry.base.errors import Unavailable
-from tenantry.base.recent import Recent
 from tenantry.base.settings import settings
 
-_values: Recent[str, str] = Recent(capacity=4, seconds=5 * MINUTE)
+_values: LocalCache[str, str] = LocalCache(capacity=4, seconds=5 * MINUTE)
 
 
 def secret(arn: str) -> str:

@@ -103,4 +103,4 @@ def stamp_use(key_id: str, now: Timestamp, unless_since: Timestamp) -> None:
         "ConditionExpression": "attribute_exists(pk) AND (attribute_not_exists(#used) OR #used <= :since)",
         "ExpressionAttributeValues": to_attributes({":now": now, ":since": unless_since}),
     }
-    dynamo.update(key_at(key_id).address, change, patient=False)
+    dynamo.update(key_at(key_id).address, change, retry=False)

@@ -7,7 +7,7 @@ from typing import Literal
 from tenantry.base import ids, slugs
 from tenantry.base.clock import Timestamp
 from tenantry.records.roles import Role
-from tenantry.records.tombstones import bury
+from tenantry.records.tombstones import add_tombstone
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
 
@@ -76,4 +76,4 @@ def replace_org(tx: Transaction, before: Org, after: Org) -> None:
 def remove_org(tx: Transaction, org: Org) -> None:
     tx.delete(ORG, org)
     tx.delete_at(ORG_SLUG.at(slug=org.slug))
-    bury(tx, org.id)
+    add_tombstone(tx, org.id)

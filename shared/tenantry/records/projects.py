@@ -10,7 +10,7 @@ from tenantry.base import clock, ids, slugs
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code, Refusal
 from tenantry.records.audit import Change
-from tenantry.records.tombstones import bury
+from tenantry.records.tombstones import add_tombstone
 from tenantry.table import dynamo
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
@@ -99,7 +99,7 @@ def replace_project(tx: Transaction, before: Project, after: Project) -> None:
 def remove_project(tx: Transaction, project: Project) -> None:
     tx.delete(PROJECT, project)
     tx.delete_at(slug_at(project.org_id, project.slug))
-    bury(tx, project.id)
+    add_tombstone(tx, project.id)
 
 
 def _claim_slug(tx: Transaction, project: Project) -> None:

@@ -21,5 +21,5 @@ class Tombstone:
 TOMBSTONE = Kind("tombstone", Tombstone, key=("{id}", "tombstone"))
 
 
-def bury(tx: Transaction, deleted_id: str, org_ids: Sequence[str] = ()) -> None:
+def add_tombstone(tx: Transaction, deleted_id: str, org_ids: Sequence[str] = ()) -> None:
     tx.put(TOMBSTONE, Tombstone(deleted_id, list(org_ids), clock.now()))

@@ -6,7 +6,7 @@ from typing import Self
 from tenantry.base import clock, ids
 from tenantry.base.clock import Timestamp
 from tenantry.records.audit import Change
-from tenantry.records.tombstones import bury
+from tenantry.records.tombstones import add_tombstone
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
 
@@ -100,7 +100,7 @@ def insert_user(tx: Transaction, user: User) -> None:
 def remove_user(tx: Transaction, user: User) -> None:
     tx.delete(USER, user)
     tx.delete(LOGIN, login_of(user))
-    bury(tx, user.id, user.org_ids)
+    add_tombstone(tx, user.id, user.org_ids)
 
 
 def _find(tx: Transaction, handle: str) -> User | None:

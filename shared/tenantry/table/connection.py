@@ -29,11 +29,11 @@ class TableUnavailable(Unavailable):
 
 
 class Transient(TableUnavailable):
-    """Worth another try. When `in_doubt`, the call may have taken effect all the same."""
+    """Worth another try. When `maybe_applied`, the call may have taken effect all the same."""
 
-    def __init__(self, *, in_doubt: bool) -> None:
+    def __init__(self, *, maybe_applied: bool) -> None:
         super().__init__()
-        self.in_doubt = in_doubt
+        self.maybe_applied = maybe_applied
 
 
 class Rejected(Exception):
@@ -64,7 +64,7 @@ def send(operation: str, **request: Any) -> Any:
     try:
         return getattr(client(), operation)(**request)
     except BotoCoreError as error:
-        raise Transient(in_doubt=True) from error
+        raise Transient(maybe_applied=True) from error
     except ClientError as error:
         code = error.response["Error"].get("Code")
         reasons = [reason["Code"] for reason in error.response.get("CancellationReasons", [])]
@@ -72,11 +72,11 @@ def send(operation: str, **request: Any) -> Any:
         if code in _TURNED_AWAY or (
             _THROTTLED_ACTION.intersection(reasons) and "ConditionalCheckFailed" not in reasons
         ):
-            raise Transient(in_doubt=False) from error
+            raise Transient(maybe_applied=False) from error
         if code in _CONDITION_FAILED:
             raise Rejected(reasons) from error
         if code == "TransactionInProgressException" or error.response["ResponseMetadata"]["HTTPStatusCode"] >= 500:
-            raise Transient(in_doubt=True) from error
+            raise Transient(maybe_applied=True) from error
         if code == "ValidationException":
             raise  # our mistake, not an outage
         raise TableUnavailable from error
@@ -95,5 +95,5 @@ def _parse_as_plain_json(response_dict: dict[str, Any], customized_response_dict
         try:
             customized_response_dict.update(json.loads(response_dict["body"]))
         except ValueError as error:
-            raise Transient(in_doubt=True) from error
+            raise Transient(maybe_applied=True) from error
         response_dict["body"] = b"{}"

@@ -60,10 +60,10 @@ def delete_many(addresses: Collection[Address]) -> None:
         list(_until_processed("batch_write_item", {settings().table_name: deletes[start : start + _WRITE_BATCH]}))
 
 
-def update(address: Address, change: Mapping[str, Any], *, patient: bool = True) -> Item | None:
+def update(address: Address, change: Mapping[str, Any], *, retry: bool = True) -> Item | None:
     """Changes one item outside any transaction. Returns the attributes written, or None if the condition failed."""
     try:
-        answer = (call if patient else send)("update_item", **target(address), **change, ReturnValues="UPDATED_NEW")
+        answer = (call if retry else send)("update_item", **target(address), **change, ReturnValues="UPDATED_NEW")
     except Rejected:
         return None
     return from_attributes(answer.get("Attributes", {}))
@@ -76,19 +76,19 @@ def transact(actions: Sequence[Mapping[str, Any]], *, witness: int | None) -> No
     created that item, so finding it there proves that an earlier try landed.
     """
     token = str(uuid.uuid4())
-    in_doubt = False
+    maybe_applied = False
     failure: Exception | None = None
     for _ in tries():
         try:
             send("transact_write_items", TransactItems=actions, ClientRequestToken=token)
             return
         except Transient as transient:
-            in_doubt |= transient.in_doubt
+            maybe_applied |= transient.maybe_applied
             failure = transient
         except Rejected as rejected:
             if "ValidationError" in rejected.reasons:
                 raise
-            if not in_doubt:
+            if not maybe_applied:
                 raise Conflict from rejected
             if witness is not None and rejected.reasons[witness : witness + 1] == ["ConditionalCheckFailed"]:
                 return

@@ -27,7 +27,7 @@ class Transaction:
         self._fetched: dict[Address, Item | None] = {}
         self._used: dict[Address, bool] = {}  # whether the commit depends on it
         self._actions: dict[Address, Callable[[], Action]] = {}
-        self._doubted: list[Address] = []
+        self._to_recheck: list[Address] = []
         self._round_trips = 0
         self._committed = False
 
@@ -64,9 +64,9 @@ class Transaction:
         self._fetched.pop(ref.address, None)
         return self.peek(ref)
 
-    def doubt(self, ref: Ref[Any]) -> None:
+    def recheck_if_refused(self, ref: Ref[Any]) -> None:
         """Makes a refusal, like a commit, stand only if this item is still as it was read."""
-        self._doubted.append(ref.address)
+        self._to_recheck.append(ref.address)
 
     def put(self, kind: Kind[R], record: R, *, overwrite: bool = False) -> None:
         """Replaces what `get` returned, or else creates the item. `overwrite` takes its place unseen."""
@@ -106,7 +106,7 @@ class Transaction:
         if self._committed:  # by its own doing, and deciding again would make the change twice
             return False
         depended_on = [address for address, depends in self._used.items() if depends]
-        suspects = depended_on if self._round_trips > 1 else self._doubted
+        suspects = depended_on if self._round_trips > 1 else self._to_recheck
         current = dynamo.get_many(suspects)
         return any(_revision_of(current.get(each)) != _revision_of(self._fetched[each]) for each in suspects)
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from tenantry.access.visit import Request
+from tenantry.access.requests import Request
 from tenantry.base.settings import settings
 
 Event = Mapping[str, Any]

@@ -1,8 +1,8 @@
 """Routes are plain functions, and their annotations say what they are given.
 
-A parameter of type `str` is a variable of the path. A `Visit` (or a `Gate`, which is one) is this attempt at the
-request. A `Wire` (`Body[Model]`, `Query[Model]`) is parsed only when the route asks, after it has let the caller in.
-The same annotations make the OpenAPI document.
+A parameter of type `str` is a variable of the path. A `RequestContext` (or a `Gate`, which is one) is this attempt at
+the request. A `RequestPart` (`Body[Model]`, `Query[Model]`) is parsed only when the route asks, after it has let the
+caller in. The same annotations make the OpenAPI document.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Generic, Literal, TypedDict, TypeVar, Unpack, cast, get_args, get_origin
 
-from tenantry.access import visit
+from tenantry.access.requests import RequestContext, decide
 from tenantry.base import slugs
 from tenantry.base.errors import Code, Refusal
 from tenantry.table.transaction import Transaction
@@ -23,7 +23,7 @@ T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., object])
 
 
-class Wire(Generic[T]):
+class RequestPart(Generic[T]):
     """A part of the request that has not been parsed yet."""
 
     def __init__(self, http: HttpRequest, model: type[T]) -> None:
@@ -62,7 +62,7 @@ class Route:
         http.request.accepts_keys = self.surface.accepts_keys
         if self.surface.name == V1.name:
             http.request.project_header = http.header("x-codespar-project")
-        content = visit.decide(http.request, partial(self._attempt, http, variables))
+        content = decide(http.request, partial(self._attempt, http, variables))
         status = self.options.get("status", 200)
         if isinstance(content, WithHeaders):
             return json_response(status, content.content, content.headers)
@@ -71,9 +71,9 @@ class Route:
     def _attempt(self, http: HttpRequest, variables: dict[str, str], tx: Transaction) -> object:
         arguments: dict[str, object] = dict(variables)
         for name, (kind, type_arguments) in self.parameters.items():
-            if issubclass(kind, Wire):
+            if issubclass(kind, RequestPart):
                 arguments[name] = kind(http, *type_arguments)
-            elif issubclass(kind, visit.Visit):
+            elif issubclass(kind, RequestContext):
                 arguments[name] = kind(tx, http.request)
         return self.function(**arguments)
 

@@ -7,10 +7,10 @@ from tenantry.access.rights import Action
 from tenantry.base.errors import Refusal
 from tenantry.base.inputs import M, parse
 from tenantry.web import json_body
-from tenantry.web.routing import Wire
+from tenantry.web.routing import RequestPart
 
 
-class _Part(Wire[M]):
+class _Part(RequestPart[M]):
     _hides_its_scope = False
 
     def read(self) -> M:

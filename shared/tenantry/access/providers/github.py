@@ -8,8 +8,8 @@ from urllib3.util import make_headers
 from tenantry.access.providers import http
 from tenantry.access.providers.identity import Identity, identity_from
 from tenantry.base import tokens, vault
+from tenantry.base.cache import LocalCache
 from tenantry.base.errors import unauthorized
-from tenantry.base.recent import Recent
 from tenantry.base.settings import settings
 
 # Only what has the shape of GitHub's own user tokens is ever sent there.
@@ -17,7 +17,7 @@ _TOKEN = re.compile(r"gh[ou]_[A-Za-z0-9_]{1,251}")
 _HEADERS = {"Accept": "application/vnd.github+json", "User-Agent": "tenantry"}
 
 # An answer is kept from when it arrives, so the margin under a minute allows for a slow one.
-_answers: Recent[str, Identity] = Recent(capacity=1000, seconds=45)
+_answers: LocalCache[str, Identity] = LocalCache(capacity=1000, seconds=45)
 
 
 def looks_like_github_token(credential: str) -> bool:

@@ -4,17 +4,17 @@ import jwt
 
 from tenantry.access.providers import http
 from tenantry.access.providers.identity import Identity, identity_from
+from tenantry.base.cache import LocalCache
 from tenantry.base.clock import MINUTE
 from tenantry.base.errors import Refusal, unauthorized
-from tenantry.base.recent import Recent
 from tenantry.base.settings import settings
 
 _ALGORITHMS = ("RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA")
 _CLOCK_SKEW = 30
 
-_key_sets: Recent[str, dict[str, dict[str, str]]] = Recent(capacity=1, seconds=5 * MINUTE)
+_key_sets: LocalCache[str, dict[str, dict[str, str]]] = LocalCache(capacity=1, seconds=5 * MINUTE)
 # An unknown key id is how a rotation shows, so it is looked up at once; only a look-up in vain starts a pause.
-_looked_in_vain: Recent[str, bool] = Recent(capacity=1, seconds=10)
+_looked_in_vain: LocalCache[str, bool] = LocalCache(capacity=1, seconds=10)
 
 
 def looks_like_jwt(credential: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from tenantry.access.commit import commit
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base import clock, mail, tokens
 from tenantry.base.errors import invalid
 from tenantry.features.accounts import passwords
@@ -16,32 +16,32 @@ LIFETIME = clock.HOUR
 _TOKEN = re.compile(f"tnr_{tokens.RANDOM_PATTERN}([0-9a-z]{{16}})")
 
 
-def request_reset(visit: Visit, asked: ResetRequest) -> None:
+def request_reset(context: RequestContext, asked: ResetRequest) -> None:
     """Tells the caller nothing. A new link leaves earlier ones working, or a stranger could keep ending them."""
-    visit.request.count_auth_attempt()
-    user = find_by_email(visit.tx, asked.email)
-    if user is None or not visit.request.count_reset_mail(user.id):
+    context.request.count_auth_attempt()
+    user = find_by_email(context.tx, asked.email)
+    if user is None or not context.request.count_reset_mail(user.id):
         return
     token = f"tnr_{tokens.random_part()}{user.id.removeprefix('usr_')}"
     expires_at = clock.later(clock.now(), LIFETIME)
-    visit.tx.put(PASSWORD_RESET, PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at))
-    commit(visit.tx, user.id, visit.request.id, Change("user.password_reset_requested", user.id, None))
+    context.tx.put(PASSWORD_RESET, PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at))
+    commit(context.tx, user.id, context.request.id, Change("user.password_reset_requested", user.id, None))
     mail.send(
         mail.Mail(
             to=asked.email,
             subject="Reset your password",
             lead="Someone asked to reset the password of your account.",
             button="Choose a new password",
-            link=f"{visit.request.base_url}/dashboard/reset-password?token={token}",
+            link=f"{context.request.base_url}/dashboard/reset-password?token={token}",
             footnote="The link works once, for an hour. If it was not you, ignore this mail: nothing has changed.",
         )
     )
 
 
-def confirm_reset(visit: Visit, confirmation: ResetConfirmation) -> None:
+def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> None:
     """Ends every earlier sign-in and every other link."""
-    tx = visit.tx
-    visit.request.count_auth_attempt()
+    tx = context.tx
+    context.request.count_auth_attempt()
     user = reset = None
     if match := _TOKEN.fullmatch(confirmation.token):
         user_id = f"usr_{match[1]}"
@@ -57,4 +57,4 @@ def confirm_reset(visit: Visit, confirmation: ResetConfirmation) -> None:
         session_epoch=user.session_epoch + 1,
     )
     tx.put(USER, renewed)
-    commit(tx, user.id, visit.request.id, Change("user.password_reset", user.id, None))
+    commit(tx, user.id, context.request.id, Change("user.password_reset", user.id, None))

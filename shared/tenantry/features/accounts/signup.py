@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from tenantry.access import sessions
 from tenantry.access.commit import commit, operator_request_id
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base import clock, ids, slugs
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.inputs import parse
@@ -40,16 +40,16 @@ class SignedUp:
     key_secret: str | None
 
 
-def sign_up(visit: Visit, signup: Signup) -> SignedUp:
-    visit.request.count_auth_attempt()
+def sign_up(context: RequestContext, signup: Signup) -> SignedUp:
+    context.request.count_auth_attempt()
     if signup.invite_token is not None:
-        return _sign_up_invited(visit, signup, signup.invite_token)
+        return _sign_up_invited(context, signup, signup.invite_token)
     if not settings().open_signup:
         raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Sign up with the link of an invite.")
-    account, changes = _stage_account(visit.tx, signup)
+    account, changes = _stage_account(context.tx, signup)
     # Signed before the commit: if that failed after it, the key would never have been shown.
     session = sessions.open_session(account.user)
-    commit(visit.tx, account.user.id, visit.request.id, *changes)
+    commit(context.tx, account.user.id, context.request.id, *changes)
     project = ProjectView(account.project, is_default=True, owner_id=account.user.id)
     return SignedUp(session, OrgView(account.org, "owner"), project, account.key_secret)
 
@@ -66,14 +66,14 @@ def create_account(email: str, password: str, org_name: str | None = None, org_s
     return transaction.run(attempt)
 
 
-def _sign_up_invited(visit: Visit, signup: Signup, token: str) -> SignedUp:
-    opened = open_invite(visit.tx, token)
+def _sign_up_invited(context: RequestContext, signup: Signup, token: str) -> SignedUp:
+    opened = open_invite(context.tx, token)
     user = _new_user(signup)
-    insert_user(visit.tx, user)
-    acceptance, changes = admit(visit.tx, opened, user, signup.email)
-    _require_free(visit.tx, signup.email)
+    insert_user(context.tx, user)
+    acceptance, changes = admit(context.tx, opened, user, signup.email)
+    _require_free(context.tx, signup.email)
     session = sessions.open_session(user)
-    commit(visit.tx, user.id, visit.request.id, creation_of(user), *changes)
+    commit(context.tx, user.id, context.request.id, creation_of(user), *changes)
     return SignedUp(session, OrgView(opened.org, "guest" if opened.project else acceptance.role), None, None)
 
 

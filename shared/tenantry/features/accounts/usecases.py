@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tenantry.access import sessions
 from tenantry.access.callers import Person
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base.errors import Code, Refusal, unauthorized
 from tenantry.base.inputs import normalize_email
 from tenantry.features.accounts import passwords
@@ -18,14 +18,14 @@ from tenantry.records.users import USER, Session, find_by_email, remove_user
 _ORGS_LEFT_AT_ONCE = 15
 
 
-def log_in(visit: Visit, login: Login) -> Session:
-    visit.request.count_auth_attempt()
+def log_in(context: RequestContext, login: Login) -> Session:
+    context.request.count_auth_attempt()
     try:
         email = normalize_email(login.email)
     except ValueError:
         user = None
     else:
-        user = find_by_email(visit.tx, email)
+        user = find_by_email(context.tx, email)
     if not passwords.is_correct(login.password, user.password_hash if user else None) or user is None:
         raise unauthorized("The email or the password is wrong.")
     return sessions.open_session(user)

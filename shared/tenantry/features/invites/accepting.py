@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from tenantry.access.callers import Person
 from tenantry.base import clock, tokens
 from tenantry.base.errors import Code, Refusal
-from tenantry.features.invites import standing
+from tenantry.features.invites import validity
 from tenantry.features.invites.usecases import change_of
 from tenantry.records.audit import Change
 from tenantry.records.invites import INVITE, Acceptance, Invite, invite_at, invite_id_of, no_such_invite
@@ -45,7 +45,7 @@ class OpenInvite:
 def open_invite(tx: Transaction, token: str) -> OpenInvite:
     invite_id = invite_id_of(token)
     invite = tx.get(invite_at(invite_id)) if invite_id else None
-    target = invite and tokens.matches(token, invite.token_digest) and standing.target_if_alive(tx, invite)
+    target = invite and tokens.matches(token, invite.token_digest) and validity.target_if_alive(tx, invite)
     if not invite or not target:
         raise no_such_invite()
     if clock.has_passed(invite.expires_at):
@@ -83,7 +83,7 @@ def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) ->
         membership = _join(tx, invite, user)
         changes.append(Change("member.added", user.id, invite.org_id, after={"role": membership.role}))
     else:
-        standing.clear_lapsed(invite.org_id, user.id)
+        validity.delete_dead_invites(invite.org_id, user.id)
     role = _role_of(tx, opened, membership)
     if role is None or role == "guest":
         role = invite.role

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from tenantry.access.callers import Person
 from tenantry.access.grants import Access, ProjectAccess
-from tenantry.access.idempotency import Retry
+from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
 from tenantry.base import clock, ids, mail, tokens
 from tenantry.base.errors import Code, Refusal, invalid
 from tenantry.base.paging import Page, Paging, paginate
-from tenantry.features.invites import standing
+from tenantry.features.invites import validity
 from tenantry.features.invites.inputs import NewInvite
 from tenantry.records.audit import AuditAction, Change
 from tenantry.records.invites import (
@@ -36,14 +36,14 @@ def listing(access: Access) -> Action:
 
 def send_invite(access: Access, new: NewInvite) -> SentInvite:
     tx = access.tx
-    access.require(standing.sending(access.project_id))
+    access.require(validity.sending(access.project_id))
     if new.role == "viewer" and not access.project_id:
         raise invalid("role", "an org has no viewers. Invite an admin or a member, or give a project_id.")
     access.require_above(new.role)
 
-    removals = standing.removals_of(access.org.id, access.project_id, new.email)
+    removals = validity.removals_of(access.org.id, access.project_id, new.email)
     tx.expect(*removals, tallies.tally_at(access.org.id, "invites_sent"))
-    retry = Retry(access.caller, SentInvite, access.scope_id, new)
+    retry = IdempotentCall(access.caller, SentInvite, access.scope_id, new)
     if first := retry.first_answer():
         return first
     replaced = latest_invite(tx, access.scope_id, new.email)
@@ -79,7 +79,7 @@ def list_invites(access: Access, paging: Paging) -> Page[Invite]:
     access.require(listing(access))
 
     def rows_after(after: str | None) -> Iterator[Invite]:
-        pending = standing.pending(invites_in(access.scope_id, after))
+        pending = validity.pending(invites_in(access.scope_id, after))
         return (invite for invite in pending if _in_environment_of_caller(access, invite))
 
     return paginate(f"invites {access.scope_id}", paging, rows_after, lambda invite: invite.id)
@@ -89,7 +89,7 @@ def revoke_invite(access: Access, invite_id: str) -> None:
     invite = access.tx.get(invite_at(invite_id))
     if invite is None or invite.scope_id != access.scope_id or invite.accepted_by:
         raise no_such_invite()
-    access.require(standing.sending(access.project_id))
+    access.require(validity.sending(access.project_id))
     remove_invite(access.tx, invite)
     access.caller.commit(change_of("invite.revoked", invite))
 
@@ -106,7 +106,7 @@ def _make_room(access: Access, replaced: Invite | None) -> None:
     org_id = access.org.id
     ever_sent = waiting = tallies.current(access.tx, org_id, "invites_sent")
     if ever_sent >= MOST_PENDING:
-        waiting = sum(1 for invite in standing.pending(invites_in(org_id)) if invite != replaced)
+        waiting = sum(1 for invite in validity.pending(invites_in(org_id)) if invite != replaced)
     if not tallies.try_add_one(access.tx, org_id, "invites_sent", at_most=ever_sent + MOST_PENDING - waiting):
         raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_PENDING:,} pending invites. Revoke some.")
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from tenantry.access import key_secrets
 from tenantry.access.callers import KeyHolder
 from tenantry.access.grants import Access, ProjectAccess
-from tenantry.access.idempotency import Retry
+from tenantry.access.idempotency import IdempotentCall
 from tenantry.base import clock, ids
 from tenantry.base.errors import Code, Refusal, Unavailable, invalid
 from tenantry.base.paging import Page, Paging, paginate
-from tenantry.features.keys import issuing, reach
+from tenantry.features.keys import issuing, privileges
 from tenantry.features.keys.inputs import NewKey, Rotation
 from tenantry.records.keys import MOST_KEYS, IssuedKey, Key, key_at, keys_of, no_such_key
 from tenantry.records.projects import PROJECT, Environment, project_at
@@ -18,7 +18,7 @@ from tenantry.table import tallies
 
 def mint_key(access: Access, new: NewKey) -> IssuedKey:
     """Pins the key when `access` is to a project."""
-    access.require(reach.managing(access))
+    access.require(privileges.managing(access))
     blank = Key(
         id=ids.new_scoped_id("key", access.scope_id),
         org_id=access.org.id,
@@ -32,10 +32,10 @@ def mint_key(access: Access, new: NewKey) -> IssuedKey:
         env_name=new.env_name,
         cell_scopes_json=None if new.cell_scopes is None else json.dumps(new.cell_scopes, ensure_ascii=False),
     )
-    if denial := reach.denial_to_issue(access, blank):
+    if denial := privileges.denial_to_issue(access, blank):
         raise denial
     access.tx.expect(tallies.tally_at(access.scope_id, "keys"))
-    retry = Retry(access.caller, IssuedKey, access.scope_id, new)
+    retry = IdempotentCall(access.caller, IssuedKey, access.scope_id, new)
     if first := retry.first_answer():
         return first
     # After the replay, because the time and the project's envs may have moved on since the first answer.
@@ -53,13 +53,13 @@ def list_keys(access: Access, paging: Paging) -> Page[Key]:
 
 
 def all_keys(access: Access, after: str | None = None, first_page: int = MOST_KEYS) -> Iterator[Key]:
-    access.require(reach.listing(access))
-    return (key for key in keys_of(access.scope_id, after, first_page) if not reach.denial_to_touch(access, key))
+    access.require(privileges.listing(access))
+    return (key for key in keys_of(access.scope_id, after, first_page) if not privileges.denial_to_touch(access, key))
 
 
 def names_of(access: Access, party_ids: Iterable[str]) -> dict[str, str]:
     """What to call those of these ids that are keys of this project or org."""
-    access.require(reach.listing(access))
+    access.require(privileges.listing(access))
     refs = [key_at(each) for each in party_ids if _is_key_of(access, each)]
     access.tx.expect(*refs)
     return {key.id: key.name for key in map(access.tx.peek, refs) if key}
@@ -85,11 +85,11 @@ def primary_key(access: ProjectAccess) -> Key:
 
 def rotate_key(access: Access, key: Key, rotation: Rotation) -> IssuedKey:
     # A primary key is its project's only one, and has no lasting id before its first rotation.
-    retry = Retry(access.caller, IssuedKey, access.scope_id if key.primary else key.id, rotation)
+    retry = IdempotentCall(access.caller, IssuedKey, access.scope_id if key.primary else key.id, rotation)
     if first := _replay_for_previous_secret(access, key, retry):
         return first
-    access.require(reach.managing(access))
-    if denial := reach.denial_to_issue(access, key):
+    access.require(privileges.managing(access))
+    if denial := privileges.denial_to_issue(access, key):
         raise denial
     if first := retry.first_answer():
         return first
@@ -109,8 +109,8 @@ def rotate_key(access: Access, key: Key, rotation: Rotation) -> IssuedKey:
 
 
 def revoke_key(access: Access, key: Key) -> Key:
-    access.require(reach.managing(access))
-    if denial := reach.denial_to_touch(access, key):
+    access.require(privileges.managing(access))
+    if denial := privileges.denial_to_touch(access, key):
         raise denial
     if key.revoked_at:
         raise Refusal(Code.ALREADY_REVOKED, f"This key was already revoked, at {key.revoked_at}.")
@@ -129,7 +129,7 @@ def _link_primary(access: Access, key: Key) -> None:
         access.tx.put(PROJECT, replace(access.project, primary_key_id=key.id))
 
 
-def _replay_for_previous_secret(access: Access, key: Key, retry: Retry[IssuedKey]) -> IssuedKey | None:
+def _replay_for_previous_secret(access: Access, key: Key, retry: IdempotentCall[IssuedKey]) -> IssuedKey | None:
     """A key that rotated itself and lost the answer holds only its previous secret, which may ask for that again."""
     caller = access.caller
     if not (isinstance(caller, KeyHolder) and caller.grace_expires_at and caller.id == key.id):

@@ -6,7 +6,7 @@ from typing import get_args
 from tenantry.access import limits
 from tenantry.access.callers import KeyHolder
 from tenantry.access.key_auth import authenticate_key
-from tenantry.access.visit import Visit
+from tenantry.access.requests import RequestContext
 from tenantry.base import ids
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import forbidden, invalid
@@ -25,12 +25,14 @@ class Verified:
     grace_expires_at: Timestamp | None
 
 
-def verify(visit: Visit, role: str | None = None, env: str | None = None, cell: str | None = None) -> Verified:
+def verify(
+    context: RequestContext, role: str | None = None, env: str | None = None, cell: str | None = None
+) -> Verified:
     """A demand that is None is not checked."""
-    named = visit.request.project_header
+    named = context.request.project_header
     if named and ids.is_id("prj", named):
-        visit.tx.expect(project_at(named))
-    holder = authenticate_key(visit)
+        context.tx.expect(project_at(named))
+    holder = authenticate_key(context)
     key, project = holder.key, holder.pinned_project or _project_of_org_key(holder)
     holder.admit(project)
 

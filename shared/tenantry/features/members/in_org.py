@@ -8,7 +8,7 @@ from tenantry.access.rights import Action
 from tenantry.base import ids
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.paging import Page, Paging, paginate
-from tenantry.features.invites.standing import clear_lapsed
+from tenantry.features.invites.validity import delete_dead_invites
 from tenantry.features.members.rules import find_member, protect_owner, require_may_touch
 from tenantry.records.audit import Change
 from tenantry.records.founding import with_one_more_org
@@ -54,7 +54,7 @@ def change_role(access: Access, user_id: str, role: GrantableOrgRole) -> Member:
     require_may_touch(access, user_id, before.role)
     after = replace(before, role=role)
     if after != before:
-        clear_lapsed(access.org.id, user_id)
+        delete_dead_invites(access.org.id, user_id)
         access.tx.put(MEMBERSHIP, after)
         access.caller.commit(role_change_of(before, after))
     return org_member(access.org, after)
@@ -84,7 +84,7 @@ def transfer_org(access: Access, user_id: str) -> OrgView:
     if heir is None:
         raise Refusal(Code.MEMBER_NOT_FOUND, "That person has deleted their account. Choose someone else.")
     after = replace(before, owner_id=user_id)
-    clear_lapsed(after.id, user_id)
+    delete_dead_invites(after.id, user_id)
     tx.put(ORG, after)
     tx.put(USER, with_one_more_org(heir))
     tx.put(USER, replace(owner, owned_orgs=owner.owned_orgs - 1))

@@ -11,7 +11,7 @@ from tenantry.access.grants import ProjectAccess
 from tenantry.access.rights import Action
 from tenantry.base import clock
 from tenantry.base.errors import Code, Refusal
-from tenantry.features.invites.standing import clear_lapsed
+from tenantry.features.invites.validity import delete_dead_invites
 from tenantry.features.members.rules import find_member, protect_owner, require_may_touch
 from tenantry.features.projects.views import ProjectView, view
 from tenantry.records.audit import Change
@@ -37,7 +37,7 @@ from tenantry.records.users import user_at
 
 
 @dataclass(frozen=True)
-class _Standing:
+class _Assignment:
     membership: Membership
     override: Override | None
     role: ProjectRole | None
@@ -57,8 +57,8 @@ def list_outsiders(access: ProjectAccess) -> list[Membership]:
 
 
 def set_override(access: ProjectAccess, user_id: str, role: GrantableProjectRole, *, must_exist: bool) -> Member:
-    standing = _overridable(access, user_id, must_exist=must_exist)
-    return _give_role(access, standing, role)
+    assignment = _overridable(access, user_id, must_exist=must_exist)
+    return _give_role(access, assignment, role)
 
 
 def remove_override(access: ProjectAccess, user_id: str) -> None:
@@ -67,33 +67,33 @@ def remove_override(access: ProjectAccess, user_id: str) -> None:
 
 
 def change_role(access: ProjectAccess, user_id: str, role: GrantableProjectRole) -> Member:
-    standing, held = _manageable(access, user_id, Code.CANNOT_MODIFY_OWNER)
+    assignment, held = _manageable(access, user_id, Code.CANNOT_MODIFY_OWNER)
     access.require_above(role)
     require_may_touch(access, user_id, held)
-    return _give_role(access, standing, role)
+    return _give_role(access, assignment, role)
 
 
 def end_access(access: ProjectAccess, user_id: str) -> None:
-    standing, held = _manageable(access, user_id, Code.CANNOT_REMOVE_OWNER)
+    assignment, held = _manageable(access, user_id, Code.CANNOT_REMOVE_OWNER)
     require_may_touch(access, user_id, held)
-    inherits = standing.membership.role != "guest"
-    _rewrite(access, standing, _override_with(access, standing, None) if inherits else None)
+    inherits = assignment.membership.role != "guest"
+    _rewrite(access, assignment, _override_with(access, assignment, None) if inherits else None)
 
 
 def transfer_project(access: ProjectAccess, user_id: str) -> ProjectView:
     tx, org = access.tx, access.org
     access.require(Action.TRANSFER_PROJECT)
-    heir = _standing_of(access, user_id)
+    heir = _assignment_of(access, user_id)
     before = view(access)
     if user_id == before.owner_id:
         return before
     project = replace(access.project, owner_id=user_id, owner_membership_id=heir.membership.id, updated_at=clock.now())
-    clear_lapsed(org.id, user_id)
+    delete_dead_invites(org.id, user_id)
     tx.put(PROJECT, project)
     if heir.override:
         tx.delete(OVERRIDE, heir.override)
     if before.owner_id != org.owner_id:
-        tx.put(OVERRIDE, _override_with(access, _standing_of(access, before.owner_id), "admin"))
+        tx.put(OVERRIDE, _override_with(access, _assignment_of(access, before.owner_id), "admin"))
     old, new = {"owner_id": before.owner_id}, {"owner_id": user_id}
     access.caller.commit(Change("project.transferred", project.id, org.id, project.id, old, new))
     return replace(before, project=project, owner_id=user_id)
@@ -105,53 +105,53 @@ def _everyone_in_org(access: ProjectAccess) -> Iterator[tuple[Membership, Member
         yield membership, project_member(access.org, access.project, membership, overrides.get(membership.user_id))
 
 
-def _standing_of(access: ProjectAccess, user_id: str) -> _Standing:
+def _assignment_of(access: ProjectAccess, user_id: str) -> _Assignment:
     membership = find_member(access, user_id)
     override = in_force(access.tx.get(override_at(access.project.id, user_id)), membership)
-    return _Standing(membership, override, project_role(access.org, access.project, membership, override))
+    return _Assignment(membership, override, project_role(access.org, access.project, membership, override))
 
 
-def _overridable(access: ProjectAccess, user_id: str, *, must_exist: bool) -> _Standing:
+def _overridable(access: ProjectAccess, user_id: str, *, must_exist: bool) -> _Assignment:
     access.require(Action.MANAGE_OVERRIDES)
-    standing = _standing_of(access, user_id)
-    protect_owner(standing.role, Code.CANNOT_MODIFY_OWNER)
-    if must_exist and standing.override is None:
+    assignment = _assignment_of(access, user_id)
+    protect_owner(assignment.role, Code.CANNOT_MODIFY_OWNER)
+    if must_exist and assignment.override is None:
         raise Refusal(Code.OVERRIDE_NOT_FOUND, "That person has no override here; they only have their org role.")
-    return standing
+    return assignment
 
 
-def _manageable(access: ProjectAccess, user_id: str, owner_code: Code) -> tuple[_Standing, ProjectRole]:
+def _manageable(access: ProjectAccess, user_id: str, owner_code: Code) -> tuple[_Assignment, ProjectRole]:
     access.require(Action.MANAGE_PROJECT_MEMBERS)
-    standing = _standing_of(access, user_id)
-    if standing.role is None:
+    assignment = _assignment_of(access, user_id)
+    if assignment.role is None:
         raise Refusal(Code.MEMBER_NOT_FOUND, "That person has no access to this project. Invite them instead.")
-    protect_owner(standing.role, owner_code)
-    return standing, standing.role
+    protect_owner(assignment.role, owner_code)
+    return assignment, assignment.role
 
 
-def _override_with(access: ProjectAccess, standing: _Standing, role: GrantableProjectRole | None) -> Override:
+def _override_with(access: ProjectAccess, assignment: _Assignment, role: GrantableProjectRole | None) -> Override:
     """Someone who already has access keeps the story of how they came by it."""
-    if standing.override and standing.role:
-        return replace(standing.override, role=role)
-    came = standing.membership
-    origin = Origin(came.invited_by, came.invited_at) if standing.role else Origin(access.caller.id, clock.now())
-    return new_override(access.project, standing.membership, role, origin)
+    if assignment.override and assignment.role:
+        return replace(assignment.override, role=role)
+    came = assignment.membership
+    origin = Origin(came.invited_by, came.invited_at) if assignment.role else Origin(access.caller.id, clock.now())
+    return new_override(access.project, assignment.membership, role, origin)
 
 
-def _give_role(access: ProjectAccess, standing: _Standing, role: GrantableProjectRole) -> Member:
-    override = _override_with(access, standing, role)
-    if override != standing.override:
-        _rewrite(access, standing, override)
-    return Member(standing.membership, role, "project", override)
+def _give_role(access: ProjectAccess, assignment: _Assignment, role: GrantableProjectRole) -> Member:
+    override = _override_with(access, assignment, role)
+    if override != assignment.override:
+        _rewrite(access, assignment, override)
+    return Member(assignment.membership, role, "project", override)
 
 
-def _rewrite(access: ProjectAccess, standing: _Standing, override: Override | None) -> None:
-    tx, membership = access.tx, standing.membership
-    clear_lapsed(access.org.id, membership.user_id)
+def _rewrite(access: ProjectAccess, assignment: _Assignment, override: Override | None) -> None:
+    tx, membership = access.tx, assignment.membership
+    delete_dead_invites(access.org.id, membership.user_id)
     if override:
         tx.put(OVERRIDE, override)
-    elif standing.override:
-        tx.delete(OVERRIDE, standing.override)
-    if standing.role and project_role(access.org, access.project, membership, override) is None:
+    elif assignment.override:
+        tx.delete(OVERRIDE, assignment.override)
+    if assignment.role and project_role(access.org, access.project, membership, override) is None:
         mark_removal(tx, access.project.id, (tx.get(user_at(membership.user_id)) or membership).email)
-    access.caller.commit(override_change_of(standing.override, override))
+    access.caller.commit(override_change_of(assignment.override, override))

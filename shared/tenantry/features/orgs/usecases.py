@@ -2,11 +2,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import dropwhile
 
-from tenantry.access import sight
+from tenantry.access import visibility
 from tenantry.access.callers import Person
 from tenantry.access.commit import commit, operator_request_id
 from tenantry.access.grants import Access
-from tenantry.access.idempotency import Retry
+from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
 from tenantry.base import slugs
 from tenantry.base.errors import Code, Refusal
@@ -32,7 +32,7 @@ def list_orgs(orgs: Iterable[Access], paging: Paging) -> Page[OrgView]:
 
 def may_create_org(person: Person) -> bool:
     """Anyone with an outside identity can sign in, so a first org of their own would be a way around the invite."""
-    return settings().open_signup or next(sight.all_orgs(person), None) is not None
+    return settings().open_signup or next(visibility.all_orgs(person), None) is not None
 
 
 def create_org(person: Person, new: NewOrg) -> OrgView:
@@ -40,7 +40,7 @@ def create_org(person: Person, new: NewOrg) -> OrgView:
         raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Accept an invite first.")
     if new.slug is not None:
         slugs.check_org_slug(new.slug)
-    retry = Retry(person, OrgView, person.id, new)
+    retry = IdempotentCall(person, OrgView, person.id, new)
     if first := retry.first_answer():
         return first
     founding = found_org(person.tx, person.user, new.name, new.slug)

@@ -25,33 +25,33 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class Sight:
+class Visibility:
     role_on: Callable[[Project], ProjectRole | None]
     sees_all: bool
 
 
 def list_projects(access: Access, wanted: ProjectFilter) -> Listing:
-    sight = sight_of(access)
+    visibility = visibility_of(access)
     if wanted.cursor:  # it already lies past the offset
         wanted = wanted.model_copy(update={"offset": 0})
     page = paginate(
         f"projects {access.org.id}",
         wanted,
-        lambda after: islice(_matching(access, wanted, sight, after), wanted.offset, None),
+        lambda after: islice(_matching(access, wanted, visibility, after), wanted.offset, None),
         lambda project: project.id,
     )
-    total = None if wanted.cursor else _total(access, wanted, sight, page)
+    total = None if wanted.cursor else _total(access, wanted, visibility, page)
     return Listing(views_of(access, page.items), page.next_cursor, total)
 
 
 def all_projects(access: Access) -> Iterator[Project]:
-    role_on = sight_of(access).role_on
+    role_on = visibility_of(access).role_on
     return (project for project in projects_of(access.org.id, None, _ALL) if role_on(project))
 
 
 def access_to_each(access: Access, projects: Iterable[Project]) -> list[ProjectAccess]:
     """For a page that offers on each project only what the caller may do there."""
-    role_on = sight_of(access).role_on
+    role_on = visibility_of(access).role_on
     return [access.on(project, role_on(project)) for project in projects]
 
 
@@ -60,34 +60,34 @@ def project_count(access: Access) -> int:
     return tallies.current(access.tx, access.org.id, "projects")
 
 
-def sight_of(access: Access) -> Sight:
+def visibility_of(access: Access) -> Visibility:
     """The caller's role on each project of the org, for the price of one query."""
     membership, key = access.membership, access.calling_key
     if membership is None:
         pin, role = (key.project_id, key.role) if key else (None, None)
-        return Sight(lambda project: role if pin in (None, project.id) else None, sees_all=pin is None)
+        return Visibility(lambda project: role if pin in (None, project.id) else None, sees_all=pin is None)
     overrides: dict[str, Override] = {}
     if access.org_role != "owner":
         overrides = {each.project_id: each for each in overrides_of_user(access.org.id, membership.user_id)}
-    return Sight(
+    return Visibility(
         lambda project: project_role(access.org, project, membership, overrides.get(project.id)),
         sees_all=access.org_role != "guest" and all(each.role for each in overrides.values()),
     )
 
 
-def _total(access: Access, wanted: ProjectFilter, sight: Sight, page: Page[Project]) -> int:
+def _total(access: Access, wanted: ProjectFilter, visibility: Visibility, page: Page[Project]) -> int:
     if page.next_cursor is None and (page.items or not wanted.offset):
         return wanted.offset + len(page.items)
-    if sight.sees_all and (wanted.slug, wanted.environment, wanted.is_default) == (None, None, None):
+    if visibility.sees_all and (wanted.slug, wanted.environment, wanted.is_default) == (None, None, None):
         return project_count(access)
-    return sum(1 for _ in _matching(access, wanted, sight, None))
+    return sum(1 for _ in _matching(access, wanted, visibility, None))
 
 
-def _matching(access: Access, wanted: ProjectFilter, sight: Sight, after: str | None) -> Iterator[Project]:
+def _matching(access: Access, wanted: ProjectFilter, visibility: Visibility, after: str | None) -> Iterator[Project]:
     return (
         project
         for project in _candidates(access, wanted, after)
-        if sight.role_on(project)
+        if visibility.role_on(project)
         and wanted.slug in (None, project.slug)
         and wanted.environment in (None, project.environment)
         and wanted.is_default in (None, project.id == access.org.default_project_id)

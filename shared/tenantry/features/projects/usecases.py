@@ -3,7 +3,7 @@ from typing import Any
 
 from tenantry.access.callers import KeyHolder
 from tenantry.access.grants import Access, ProjectAccess
-from tenantry.access.idempotency import Retry
+from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
 from tenantry.base import clock, slugs
 from tenantry.base.errors import Code, Refusal, invalid, unauthorized
@@ -41,7 +41,7 @@ def create_project(access: Access, new: NewProject) -> ProjectView:
     _check_rate_limit(new.rate_limit_per_minute)
 
     tx.expect(slug_at(org.id, new.slug), tallies.tally_at(org.id, "projects"))
-    retry = Retry(access.caller, ProjectView, org.id, new)
+    retry = IdempotentCall(access.caller, ProjectView, org.id, new)
     if first := retry.first_answer():
         return first
     if find_project_id(tx, org.id, new.slug):

@@ -1,4 +1,4 @@
-"""A caller's standing in an org or a project, read from the table. None means that they are outside the org."""
+"""A caller's role in an org or a project, read from the table. None means that they are outside the org."""
 
 from collections.abc import Iterator
 

@@ -9,7 +9,7 @@ K = TypeVar("K")
 V = TypeVar("V")
 
 
-class Recent(Generic[K, V]):
+class LocalCache(Generic[K, V]):
     """A map that keeps only the entries written last, each for a limited time."""
 
     def __init__(self, capacity: int, seconds: float = math.inf) -> None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import TypeVar
 
 from tenantry.access import limits
+from tenantry.base.cache import LocalCache
 from tenantry.base.errors import Refusal, Unavailable
-from tenantry.base.recent import Recent
 from tenantry.base.settings import settings
 from tenantry.table import transaction
 from tenantry.table.kinds import Address
@@ -16,7 +16,7 @@ from tenantry.table.transaction import Transaction
 T = TypeVar("T")
 
 _MOST_READ_AHEAD = 20
-_read_last_time: Recent[int, list[Address]] = Recent(capacity=4096)
+_read_last_time: LocalCache[int, list[Address]] = LocalCache(capacity=4096)
 
 
 @dataclass
@@ -54,7 +54,7 @@ class Request:
 
 
 @dataclass
-class Visit:
+class RequestContext:
     """One attempt at a request."""
 
     tx: Transaction
@@ -67,16 +67,16 @@ def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
     A request like an earlier one starts by fetching, in one batch, all the items that the earlier one turned out
     to need. Only their addresses are remembered, never their contents, so nothing read is ever stale.
     """
-    likeness = hash((request.credential, request.operation, request.project_header, request.org_header))
+    fingerprint = hash((request.credential, request.operation, request.project_header, request.org_header))
 
     def attempt_and_learn(tx: Transaction) -> T:
         result = attempt(tx)
         if request.credential:
-            _read_last_time.put(likeness, tx.addresses_read[:_MOST_READ_AHEAD])
+            _read_last_time.put(fingerprint, tx.addresses_read[:_MOST_READ_AHEAD])
         return result
 
     try:
-        return transaction.run(attempt_and_learn, _read_last_time.get(likeness) or ())
+        return transaction.run(attempt_and_learn, _read_last_time.get(fingerprint) or ())
     except Refusal as refusal:
         # One that is turned away before the rate check still counts, but keeps its own answer.
         if request.count_if_refused and not isinstance(refusal, Unavailable):

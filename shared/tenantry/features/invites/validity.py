@@ -50,7 +50,7 @@ def pending(invites: Iterable[Invite]) -> Iterator[Invite]:
         yield from (invite for invite in batch if target_if_alive(reader, invite))
 
 
-def clear_lapsed(org_id: str, sender_id: str) -> None:
+def delete_dead_invites(org_id: str, sender_id: str) -> None:
     """Call it before a person's role changes, or an invite that died with their rights would come back with them.
 
     Nobody can see a dead invite, so deleting it is no change, and needs neither an audit entry nor the same commit.
