@@ -14,8 +14,8 @@ from unittest.mock import patch
 
 import botocore.session
 
-from tenantry.base import aws
-from tenantry.base.settings import settings
+from tenantry.base import aws, instance
+from tenantry.base.settings import Settings
 from tenantry_cli.local import isolation, resources
 from tenantry_cli.local.engine import Engine
 from tenantry_cli.local.events import LambdaContext, http_event, http_reply
@@ -49,10 +49,10 @@ def configured(**params):
     stack = load_stack(PARAMS | params)
     try:
         with patch.dict(os.environ, stack.environment):
-            settings.cache_clear()
+            instance.current().forget(Settings)
             yield stack
     finally:
-        settings.cache_clear()
+        instance.current().forget(Settings)
 
 
 @contextmanager

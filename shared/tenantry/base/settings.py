@@ -1,8 +1,8 @@
 """The stage's settings. `template.yaml` holds their defaults and bounds, and sets every variable read here."""
 
-import os
-from functools import cache
 from typing import NamedTuple
+
+from tenantry.base import instance
 
 
 class Settings(NamedTuple):
@@ -26,9 +26,12 @@ class Settings(NamedTuple):
     github_api_url: str
 
 
-@cache
 def settings() -> Settings:
-    env = os.environ
+    return instance.current().own(Settings, _read)
+
+
+def _read() -> Settings:
+    env = instance.current().environ
     return Settings(
         stage=env["STAGE"],
         table_name=env["TABLE_NAME"],
