@@ -3,19 +3,24 @@ PYTHON ?= python3
 BIN := .venv/bin
 UV := .venv-uv/bin/uv
 SAM := SAM_CLI_TELEMETRY=0 AWS_EC2_METADATA_DISABLED=true .venv-sam/bin/sam
+# Without npm, the tests that need its tools are skipped.
+NODE_TOOLS := $(if $(shell command -v npm),node_modules/.installed)
 
-.PHONY: run test soak test-artifact bench lint validate build openapi lock
+.PHONY: run test proofs soak test-artifact bench lint validate build openapi lock
 
 run: .venv/.local  ## Serve the whole stack on loopback; ARGS="--port 9000" passes options
 	@exec $(BIN)/tenantry serve $(ARGS)
 
-test: .venv/.dev  ## Run the tests; ARGS="-k rotate" passes options to pytest
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+test: .venv/.dev $(NODE_TOOLS)  ## Run the tests but for the proofs; ARGS="-k rotate" passes options to pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not proof" $(ARGS)
 
-soak: .venv/.dev  ## Run the proofs in full, and with a new seed
-	$(BIN)/pytest --numprocesses 2 --soak tests/proofs $(ARGS)
+proofs: .venv/.dev $(NODE_TOOLS)  ## Run what `test` leaves out: tests/proofs, and the tests marked `proof`
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m proof $(ARGS)
 
-test-artifact: .venv-313/.installed build  ## Run what `sam build` made: under Lambda's runtime client, and as a stack
+soak: .venv/.dev $(NODE_TOOLS)  ## Run the proofs in full, and with a new seed
+	$(BIN)/pytest --numprocesses 2 --soak -m proof $(ARGS)
+
+test-artifact: .venv-313/.installed node_modules/.installed build  ## Run what `sam build` made: under Lambda's runtime client, and as a stack
 	.venv-313/bin/pytest tests/artifact/*.py $(ARGS)
 
 bench: .venv-313/.installed build  ## Measure the handlers beside a baseline; ARGS="cold_start" runs one section
@@ -71,6 +76,10 @@ $(UV): requirements/uv.txt
 	python=$$(.venv-uv/bin/python -m tools.python313) && $(UV) venv --quiet --allow-existing --python "$$python" .venv-313
 	$(UV) pip install --quiet --python .venv-313 --compile-bytecode --require-hashes -r $<
 	$(UV) pip install --quiet --python .venv-313 --no-deps --editable .
+	@touch $@
+
+node_modules/.installed: package.json package-lock.json
+	npm ci --ignore-scripts --no-audit --no-fund --loglevel error
 	@touch $@
 
 # SAM and MiniStack pin different versions of botocore, so SAM lives apart.

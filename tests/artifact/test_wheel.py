@@ -14,9 +14,8 @@ def test_the_wheel_serves_from_any_folder_and_says_what_to_install_without_its_e
         subprocess.run([UV, "--quiet", *arguments], cwd=tmp_path, check=True)
 
     # A copy, so that the build leaves nothing in the checkout and finds nothing of an earlier one.
-    shutil.copytree(
-        ROOT, tmp_path / "source", symlinks=True, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info")
-    )
+    leftovers = shutil.ignore_patterns(".*", "build", "*.egg-info", "node_modules")
+    shutil.copytree(ROOT, tmp_path / "source", symlinks=True, ignore=leftovers)
     uv("build", "--python", sys.executable, "--out-dir", "dist", "source")
     (wheel,) = tmp_path.glob("dist/*.whl")
     shutil.rmtree(tmp_path / "source")
