@@ -11,9 +11,9 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from tenantry.access import key_secrets
-from tenantry.base import clock, ids, vault
+from tenantry.base import clock, emails, ids, vault
 from tenantry.base.errors import Refusal
-from tenantry.base.inputs import normalize_email, parse
+from tenantry.base.inputs import parse
 from tenantry.base.paging import Paging, paginate
 from tenantry.features.keys.inputs import NewKey
 from tenantry.records.keys import Key
@@ -123,7 +123,7 @@ def test_a_time_keeps_its_moment_whatever_its_offset(moment, minutes):
 @given(st.emails() | st.builds("{}@{}.com".format, any_text, any_text))
 def test_an_email_is_one_line_that_normalizes_to_itself(text):
     try:
-        email = normalize_email(text)
+        email = emails.normalize(text)
     except ValueError:
         return
-    assert (normalize_email(email), email.count("@"), email.split()) == (email, 1, [email])
+    assert (emails.normalize(email), email.count("@"), email.split()) == (email, 1, [email])

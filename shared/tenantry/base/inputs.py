@@ -1,8 +1,7 @@
 """What users may send: the base of every input model, the field types that features share, and the parser."""
 
 import re
-import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Annotated, Any, ClassVar, TypeVar, cast
 
@@ -18,11 +17,10 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, ErrorDetails
 
-from tenantry.base import clock, slugs
+from tenantry.base import clock, emails, slugs
 from tenantry.base.clock import Timestamp
-from tenantry.base.errors import InvalidInput
+from tenantry.base.errors import InvalidInput, invalid
 
-_EMAIL = re.compile(r'[^\s@<>()\[\]\\,;:"]{1,64}@[\w-]+(\.[\w-]+)+')
 _PROBLEMS_SHOWN = 5
 
 
@@ -67,17 +65,16 @@ def parse(model: type[M], data: Mapping[str, object]) -> M:
         raise InvalidInput(dict(map(_explain, problems))) from None
 
 
+def checked(field: str, check: Callable[[str], T], value: str) -> T:
+    """For a rule that holds only for new values, and so cannot be part of a model."""
+    try:
+        return check(value)
+    except ValueError as error:
+        raise invalid(field, f"{error}.") from None
+
+
 def given(model: Input) -> dict[str, Any]:
     return model.model_dump(exclude_unset=True)
-
-
-def normalize_email(text: str) -> str:
-    email = text.strip()
-    # Outside NFC, letters such as the Kelvin sign would lower-case into someone else's address.
-    plain = email.isprintable() and unicodedata.is_normalized("NFC", email)
-    if len(email) > 254 or not plain or not _EMAIL.fullmatch(email):
-        raise ValueError("must be an email address, such as ana@example.com")
-    return email.lower()
 
 
 def _to_timestamp(text: str) -> Timestamp:
@@ -113,7 +110,9 @@ Omittable = Annotated[T | None, _NotNull()]
 """May be left out, and is then None, but may not be sent as null."""
 
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
-Email = Annotated[str, AfterValidator(normalize_email), WithJsonSchema({"type": "string", "format": "email"})]
+Email = Annotated[str, AfterValidator(emails.deliverable), WithJsonSchema({"type": "string", "format": "email"})]
+KnownEmail = Annotated[str, AfterValidator(emails.normalize), WithJsonSchema({"type": "string", "format": "email"})]
+"""May name an account or an invite whose address `Email` would refuse."""
 Time = Annotated[Timestamp, AfterValidator(_to_timestamp), WithJsonSchema({"type": "string", "format": "date-time"})]
 Slug = Annotated[str, WithJsonSchema({"type": "string", "pattern": f"^{slugs.PATTERN}$"})]
 """Only described here: a bad slug has codes of its own, which the use cases raise."""

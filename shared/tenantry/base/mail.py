@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from html import escape
 
-from tenantry.base import aws, telemetry
+from tenantry.base import aws, emails, telemetry
 from tenantry.base.settings import settings
 
 
@@ -29,7 +29,9 @@ def send(mail: Mail) -> bool:
     }
     try:
         aws.client("sesv2").send_email(
-            FromEmailAddress=settings().mail_from, Destination={"ToAddresses": [mail.to]}, Content={"Simple": content}
+            FromEmailAddress=settings().mail_from,
+            Destination={"ToAddresses": [emails.in_ascii(mail.to)]},
+            Content={"Simple": content},
         )
     except aws.AWS_ERRORS as error:
         telemetry.warn("SES did not take a mail", error)

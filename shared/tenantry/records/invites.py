@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from tenantry.base import clock, ids, tokens
+from tenantry.base import clock, emails, ids, tokens
 from tenantry.base.clock import DAY, Timestamp
 from tenantry.base.errors import Code, Refusal
 from tenantry.records.roles import GrantableProjectRole, Role
@@ -91,9 +91,12 @@ def invite_at(invite_id: str) -> Ref[Invite]:
     return INVITE.at(scope_id=ids.scope_of(invite_id), id=invite_id)
 
 
-def latest_invite(tx: Transaction, scope_id: str, email: str) -> Invite | None:
-    invitee = tx.get(INVITEE.at(scope_id=scope_id, email=email))
-    return tx.get(invite_at(invitee.invite_id)) if invitee else None
+def latest_invites(tx: Transaction, scope_id: str, email: str) -> list[Invite]:
+    """At most one, but for those from before the spellings of a domain counted as one mailbox."""
+    refs = [INVITEE.at(scope_id=scope_id, email=each) for each in emails.spellings(email)]
+    tx.expect(*refs)
+    invites = (tx.get(invite_at(invitee.invite_id)) for invitee in map(tx.get, refs) if invitee)
+    return [invite for invite in invites if invite]
 
 
 def invites_in(scope_id: str, after: str | None = None) -> Iterator[Invite]:
@@ -101,9 +104,9 @@ def invites_in(scope_id: str, after: str | None = None) -> Iterator[Invite]:
     return map(INVITE.decode, dynamo.query(scope_id, "invite#", after=after))
 
 
-def insert_invite(tx: Transaction, invite: Invite, replacing: Invite | None) -> None:
-    if replacing:
-        tx.delete(INVITE, replacing)
+def insert_invite(tx: Transaction, invite: Invite, replacing: list[Invite]) -> None:
+    for earlier in replacing:
+        remove_invite(tx, earlier)
     tx.put(INVITE, invite)
     tx.put(INVITEE, Invitee(invite.scope_id, invite.email, invite.id, invite.created_at))
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
-from tenantry.base import clock, ids
+from tenantry.base import clock, emails, ids
 from tenantry.base.clock import Timestamp
 from tenantry.records.audit import Change
 from tenantry.records.tombstones import add_tombstone
@@ -80,8 +80,13 @@ def user_at(user_id: str) -> Ref[User]:
 
 
 def find_by_email(tx: Transaction, email: str) -> User | None:
-    """Only users with a password: an outside identity is never found by its email."""
-    return _find(tx, f"email#{email}")
+    """Only users with a password: an outside identity is never found by its email.
+
+    Where each spelling of a domain has an account, the exact one wins.
+    """
+    handles = [f"email#{each}" for each in emails.spellings(email)]
+    tx.expect(*(LOGIN.at(handle=handle) for handle in handles))
+    return next((user for handle in handles if (user := _find(tx, handle))), None)
 
 
 def find_by_identity(tx: Transaction, identity: str) -> User | None:

@@ -1,8 +1,7 @@
 import json
 from dataclasses import dataclass
 
-from tenantry.base import tokens
-from tenantry.base.inputs import normalize_email
+from tenantry.base import emails, tokens
 
 
 @dataclass(frozen=True)
@@ -18,7 +17,7 @@ class Identity:
 def identity_from(issuer: str, subject: str, verified_email: object, name: object, avatar_url: object) -> Identity:
     """A profile field that is not what it should be is dropped; it does not stop the sign-in."""
     try:
-        email = normalize_email(verified_email) if isinstance(verified_email, str) else None
+        email = emails.normalize(verified_email) if isinstance(verified_email, str) else None
     except ValueError:
         email = None
     avatar = _text(avatar_url)

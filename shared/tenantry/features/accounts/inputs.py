@@ -2,14 +2,14 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
-from tenantry.base.inputs import Email, Input, Name, Slug
+from tenantry.base.inputs import Input, KnownEmail, Name, Slug
 from tenantry.features.invites.inputs import Token
 
 Password = Annotated[str, StringConstraints(min_length=8, max_length=256), Field(repr=False)]
 
 
 class Signup(Input):
-    email: Email
+    email: KnownEmail  # a new one is held to more, unless an invite went to it
     password: Password
     display_name: Name | None = None
     org_name: Name | None = None
@@ -24,7 +24,7 @@ class Login(Input):
 
 
 class ResetRequest(Input):
-    email: Email
+    email: KnownEmail
 
 
 class ResetConfirmation(Input):

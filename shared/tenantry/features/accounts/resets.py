@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from tenantry.access.commit import commit
 from tenantry.access.requests import RequestContext
-from tenantry.base import clock, mail, tokens
+from tenantry.base import clock, emails, mail, tokens
 from tenantry.base.errors import invalid
+from tenantry.base.inputs import checked
 from tenantry.features.accounts import passwords
 from tenantry.features.accounts.inputs import ResetConfirmation, ResetRequest
 from tenantry.records.audit import Change
@@ -20,6 +21,8 @@ def request_reset(context: RequestContext, asked: ResetRequest) -> None:
     """Tells the caller nothing. A new link leaves earlier ones working, or a stranger could keep ending them."""
     context.request.count_auth_attempt()
     user = find_by_email(context.tx, asked.email)
+    if user is None:
+        checked("email", emails.deliverable, asked.email)
     if user is None or not context.request.count_reset_mail(user.id):
         return
     token = f"tnr_{tokens.random_part()}{user.id.removeprefix('usr_')}"

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from tenantry.access import sessions
 from tenantry.access.commit import commit, operator_request_id
 from tenantry.access.requests import RequestContext
-from tenantry.base import clock, ids, slugs
+from tenantry.base import clock, emails, ids, slugs
 from tenantry.base.errors import Code, Refusal
-from tenantry.base.inputs import parse
+from tenantry.base.inputs import checked, parse
 from tenantry.base.settings import settings
 from tenantry.features.accounts import passwords
 from tenantry.features.accounts.inputs import Signup
@@ -68,6 +68,8 @@ def create_account(email: str, password: str, org_name: str | None = None, org_s
 
 def _sign_up_invited(context: RequestContext, signup: Signup, token: str) -> SignedUp:
     opened = open_invite(context.tx, token)
+    if signup.email != opened.invite.email:
+        signup = _with_deliverable_email(signup)
     user = _new_user(signup)
     insert_user(context.tx, user)
     acceptance, changes = admit(context.tx, opened, user, signup.email)
@@ -78,6 +80,7 @@ def _sign_up_invited(context: RequestContext, signup: Signup, token: str) -> Sig
 
 
 def _stage_account(tx: Transaction, signup: Signup) -> tuple[Account, list[Change]]:
+    signup = _with_deliverable_email(signup)
     if signup.org_slug is not None:
         slugs.check_org_slug(signup.org_slug, "org_slug")
     _require_free(tx, signup.email)
@@ -88,6 +91,10 @@ def _stage_account(tx: Transaction, signup: Signup) -> tuple[Account, list[Chang
     blank = Key(ids.new_scoped_id("key", org.id), org.id, None, "First key", "owner", "test", user.id, clock.now())
     issued, minted = stage_first_secret(tx, blank)
     return Account(user, org, founding.project, issued.secret), [creation_of(user), *founding.changes, minted]
+
+
+def _with_deliverable_email(signup: Signup) -> Signup:
+    return signup.model_copy(update={"email": checked("email", emails.deliverable, signup.email)})
 
 
 def _new_user(signup: Signup) -> User:

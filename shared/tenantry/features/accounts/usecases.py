@@ -5,8 +5,8 @@ from dataclasses import replace
 from tenantry.access import sessions
 from tenantry.access.callers import Person
 from tenantry.access.requests import RequestContext
+from tenantry.base import emails
 from tenantry.base.errors import Code, Refusal, unauthorized
-from tenantry.base.inputs import normalize_email
 from tenantry.features.accounts import passwords
 from tenantry.features.accounts.inputs import Login
 from tenantry.records.audit import Change
@@ -21,7 +21,7 @@ _ORGS_LEFT_AT_ONCE = 15
 def log_in(context: RequestContext, login: Login) -> Session:
     context.request.count_auth_attempt()
     try:
-        email = normalize_email(login.email)
+        email = emails.normalize(login.email)
     except ValueError:
         user = None
     else:

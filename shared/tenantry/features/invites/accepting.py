@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from tenantry.access.callers import Person
-from tenantry.base import clock, tokens
+from tenantry.base import clock, emails, tokens
 from tenantry.base.errors import Code, Refusal
 from tenantry.features.invites import validity
 from tenantry.features.invites.usecases import change_of
@@ -28,7 +28,7 @@ from tenantry.records.members import (
 from tenantry.records.orgs import Org
 from tenantry.records.projects import Project
 from tenantry.records.roles import GrantableOrgRole, Role
-from tenantry.records.users import USER, User
+from tenantry.records.users import USER, User, find_by_email
 from tenantry.table import tallies
 from tenantry.table.transaction import Transaction
 
@@ -64,7 +64,7 @@ def accept_invite(person: Person, token: str) -> Acceptance:
 def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) -> tuple[Acceptance, list[Change]]:
     """Stages the access that the invite gives. Someone who already has access keeps their role."""
     invite = opened.invite
-    if email != invite.email:
+    if not is_invitee(tx, invite, user, email):
         message = "This invite is for another email address. Sign in with the invited one, verified if from a provider."
         raise Refusal(Code.INVITE_EMAIL_MISMATCH, message, field="email")
     tx.expect(tallies.tally_at(invite.org_id, "members"))
@@ -89,6 +89,13 @@ def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) ->
         role = invite.role
         changes.append(_raise_to_invited_role(tx, opened, membership))
     return Acceptance(invite.org_id, invite.project_id, role), changes
+
+
+def is_invitee(tx: Transaction, invite: Invite, user: User, email: str | None) -> bool:
+    if email == invite.email or not emails.same_mailbox(email, invite.email):
+        return email == invite.email
+    holder = find_by_email(tx, invite.email)  # where each spelling has an account, the exact one wins
+    return holder is None or holder.id == user.id or user.identity is not None
 
 
 def _role_of(tx: Transaction, opened: OpenInvite, membership: Membership) -> Role | None:

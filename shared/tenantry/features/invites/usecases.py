@@ -21,7 +21,7 @@ from tenantry.records.invites import (
     insert_invite,
     invite_at,
     invites_in,
-    latest_invite,
+    latest_invites,
     new_token,
     no_such_invite,
     remove_invite,
@@ -46,7 +46,7 @@ def send_invite(access: Access, new: NewInvite) -> SentInvite:
     retry = IdempotentCall(access.caller, SentInvite, access.scope_id, new)
     if first := retry.first_answer():
         return first
-    replaced = latest_invite(tx, access.scope_id, new.email)
+    replaced = latest_invites(tx, access.scope_id, new.email)
     _make_room(access, replaced)
 
     invite_id, now = ids.new_scoped_id("inv", access.scope_id), clock.now()
@@ -100,13 +100,13 @@ def change_of(action: AuditAction, invite: Invite) -> Change:
     return Change(action, invite.id, invite.org_id, invite.project_id, before, after)
 
 
-def _make_room(access: Access, replaced: Invite | None) -> None:
+def _make_room(access: Access, replaced: list[Invite]) -> None:
     """Invites expire and die unannounced, so no counter could follow the pending ones. They are counted here, and a
     tally of all ever sent bounds how many more can get in between that count and the commit."""
     org_id = access.org.id
     ever_sent = waiting = tallies.current(access.tx, org_id, "invites_sent")
     if ever_sent >= MOST_PENDING:
-        waiting = sum(1 for invite in validity.pending(invites_in(org_id)) if invite != replaced)
+        waiting = sum(1 for invite in validity.pending(invites_in(org_id)) if invite not in replaced)
     if not tallies.try_add_one(access.tx, org_id, "invites_sent", at_most=ever_sent + MOST_PENDING - waiting):
         raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_PENDING:,} pending invites. Revoke some.")
 

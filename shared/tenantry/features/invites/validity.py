@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from tenantry.access.rights import Action
-from tenantry.base import clock
+from tenantry.base import clock, emails
 from tenantry.records.invites import Invite, invite_at, invites_in, remove_invite
 from tenantry.records.keys import key_at
 from tenantry.records.members import Removal, membership_at, org_role, override_at, project_role, removal_at
@@ -25,7 +25,7 @@ def sending(project_id: str | None) -> Action:
 
 
 def removals_of(org_id: str, project_id: str | None, email: str) -> list[Ref[Removal]]:
-    return [removal_at(scope_id, email) for scope_id in (org_id, project_id) if scope_id]
+    return [removal_at(scope, each) for scope in (org_id, project_id) if scope for each in emails.spellings(email)]
 
 
 def target_if_alive(tx: Transaction, invite: Invite) -> tuple[Org, Project | None] | None:
