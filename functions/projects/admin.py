@@ -7,7 +7,7 @@ from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code, Refusal
-from tenantry.base.inputs import LenientInput, Name
+from tenantry.base.inputs import KeptName, LenientInput, Name
 from tenantry.features.projects import listing, usecases
 from tenantry.features.projects.inputs import NewProject, ProjectChanges
 from tenantry.records.projects import Project
@@ -27,7 +27,7 @@ class AdminNewProject(LenientInput):
 
 
 class AdminProjectUpdate(LenientInput):
-    name: Name
+    name: KeptName
     slug: Annotated[str | None, Field(description="Accepted only as it already is.")] = None
 
 

@@ -3,7 +3,7 @@ from typing_extensions import TypedDict
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
 from tenantry.base.errors import Code, invalid
-from tenantry.base.inputs import LenientInput, Name, given
+from tenantry.base.inputs import KeptName, LenientInput, given
 from tenantry.features.projects import usecases
 from tenantry.features.projects.inputs import ProjectChanges, RetryPolicyChanges
 from tenantry.records.orgs import Tier
@@ -18,7 +18,7 @@ routes = Routes(PLATFORM.translating({Code.VALIDATION_ERROR: Wording(422, "valid
 
 
 class PlatformRename(LenientInput):
-    name: Name
+    name: KeptName
 
 
 class PlatformRetryPolicyChanges(RetryPolicyChanges, LenientInput):

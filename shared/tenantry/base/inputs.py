@@ -17,7 +17,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema, ErrorDetails
 
-from tenantry.base import clock, emails, slugs
+from tenantry.base import clock, emails, names, slugs
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import InvalidInput, invalid
 
@@ -73,6 +73,11 @@ def checked(field: str, check: Callable[[str], T], value: str) -> T:
         raise invalid(field, f"{error}.") from None
 
 
+def check_renaming(before: str | None, after: str | None, field: str = "name") -> None:
+    if after and after != before:
+        checked(field, names.check, after)
+
+
 def given(model: Input) -> dict[str, Any]:
     return model.model_dump(exclude_unset=True)
 
@@ -109,7 +114,9 @@ class _NotNull:
 Omittable = Annotated[T | None, _NotNull()]
 """May be left out, and is then None, but may not be sent as null."""
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+KeptName = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+"""For a change, which may send back a stored name that `Name` would refuse. The use case calls `check_renaming`."""
+Name = Annotated[KeptName, AfterValidator(names.check)]
 Email = Annotated[str, AfterValidator(emails.deliverable), WithJsonSchema({"type": "string", "format": "email"})]
 KnownEmail = Annotated[str, AfterValidator(emails.normalize), WithJsonSchema({"type": "string", "format": "email"})]
 """May name an account or an invite whose address `Email` would refuse."""

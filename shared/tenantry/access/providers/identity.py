@@ -1,7 +1,7 @@
 import json
 from dataclasses import dataclass
 
-from tenantry.base import emails, tokens
+from tenantry.base import emails, names, tokens
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ def identity_from(issuer: str, subject: str, verified_email: object, name: objec
     return Identity(
         digest=tokens.digest(json.dumps([issuer, subject])),
         verified_email=email,
-        display_name=_text(name)[:200].strip() or None,
+        display_name=names.cleaned(_text(name)[:200]) or None,
         avatar_url=avatar if avatar.startswith("https://") and len(avatar) <= 500 else None,
     )
 

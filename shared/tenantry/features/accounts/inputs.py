@@ -1,6 +1,6 @@
 from typing import Annotated
 
-from pydantic import Field, StringConstraints
+from pydantic import Field, StringConstraints, field_validator
 
 from tenantry.base.inputs import Input, KnownEmail, Name, Slug
 from tenantry.features.invites.inputs import Token
@@ -15,6 +15,12 @@ class Signup(Input):
     org_name: Name | None = None
     org_slug: Slug | None = None
     invite_token: Annotated[Token | None, Field(description="Joins that org in place of founding one.")] = None
+
+    @field_validator("display_name", "org_name", "org_slug", "invite_token", mode="before")
+    @classmethod
+    def _blank_is_left_out(cls, value: object) -> object:
+        """A form sends its empty fields too."""
+        return None if isinstance(value, str) and not value.strip() else value
 
 
 class Login(Input):

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from tenantry.base.inputs import Input, Name, Omittable, Patch, Slug
+from tenantry.base.inputs import Input, KeptName, Name, Omittable, Patch, Slug
 
 
 class NewOrg(Input):
@@ -13,5 +13,5 @@ class NewOrg(Input):
 class OrgChanges(Patch):
     read_only = ("id", "tier", "role", "created_at")
 
-    name: Omittable[Name] = None
+    name: Omittable[KeptName] = None
     slug: Omittable[Slug] = None

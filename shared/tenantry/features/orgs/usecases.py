@@ -10,7 +10,7 @@ from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
 from tenantry.base import slugs
 from tenantry.base.errors import Code, Refusal
-from tenantry.base.inputs import given
+from tenantry.base.inputs import check_renaming, given
 from tenantry.base.paging import Page, Paging, paginate
 from tenantry.base.settings import settings
 from tenantry.features.orgs.inputs import NewOrg, OrgChanges
@@ -54,6 +54,7 @@ def update_org(access: Access, changes: OrgChanges) -> OrgView:
     access.require(Action.UPDATE_ORG)
     before = access.org
     after = replace(before, **given(changes))
+    check_renaming(before.name, after.name)
     if after.slug != before.slug:
         slugs.check_org_slug(after.slug)
         if find_org_id(access.tx, after.slug):

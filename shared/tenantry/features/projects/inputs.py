@@ -3,7 +3,7 @@ from typing import Annotated
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from tenantry.base import slugs
-from tenantry.base.inputs import Input, Name, Omittable, Patch, Slug
+from tenantry.base.inputs import Input, KeptName, Name, Omittable, Patch, Slug
 from tenantry.base.paging import Paging
 from tenantry.records.projects import DEFAULT_ENVS, Backoff, Environment
 
@@ -54,7 +54,7 @@ class NewProject(Input):
 class ProjectChanges(Patch):
     read_only = ("id", "org_id", "owner_id", "created_at", "updated_at")
 
-    name: Omittable[Name] = None
+    name: Omittable[KeptName] = None
     slug: Omittable[Slug] = None
     is_default: Annotated[Omittable[bool], Field(description="True promotes it, and demotes the default at once.")] = (
         None

@@ -7,7 +7,7 @@ from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
 from tenantry.base import clock, slugs
 from tenantry.base.errors import Code, Refusal, invalid, unauthorized
-from tenantry.base.inputs import given
+from tenantry.base.inputs import check_renaming, given
 from tenantry.base.settings import settings
 from tenantry.features.projects.inputs import NewProject, ProjectChanges
 from tenantry.features.projects.views import ProjectView, view_of
@@ -122,6 +122,7 @@ def _require_promotion(access: ProjectAccess) -> None:
 
 def _check_changes(access: ProjectAccess, changes: ProjectChanges, after: Project) -> None:
     before = access.project
+    check_renaming(before.name, after.name)
     if changes.environment not in (None, before.environment):
         message = f"environment: a project stays {before.environment} for good. Create another project."
         raise Refusal(Code.ENVIRONMENT_IMMUTABLE, message, field="environment")
