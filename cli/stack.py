@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
+from urllib.parse import unquote
 
 from tenantry.web.paths import PathTable
 
@@ -54,7 +55,7 @@ class Stack:
     stream: StreamSource
 
     def match(self, raw_path: str) -> Match:
-        found, parameters = self._paths.match(raw_path.removesuffix("/"))
+        found, parameters = self._paths.match(unquote(raw_path).removesuffix("/"))
         if not found:
             return Match(self.routes[DEFAULT_ROUTE], DEFAULT_ROUTE, {})
         return Match(self.routes[found["ANY"]], f"ANY {found['ANY']}", parameters)

@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
-from urllib.parse import parse_qsl
+from urllib.parse import parse_qsl, unquote
 
 from ..stack import Match
 from .isolation import ACCOUNT_ID
@@ -38,6 +38,7 @@ def http_event(
     method: str, target: str, header_pairs: Pairs, body: bytes, source_ip: str, match: Match
 ) -> dict[str, Any]:
     path, _, query = target.partition("?")
+    path = unquote(path)  # as the real gateway does
     pairs = [(name.lower(), value.strip(" \t")) for name, value in header_pairs]
     headers = _comma_joined(pair for pair in pairs if pair[0] != "cookie")
     cookies = [each.strip() for name, value in pairs if name == "cookie" for each in value.split(";") if each.strip()]

@@ -112,7 +112,7 @@ class _Exchange(BaseHTTPRequestHandler):
         self.send_header("date", self.date_time_string())
         for name, value in reply.headers:
             self.send_header(name, value)
-        if reply.status != 204:
+        if reply.status != 204 and self.command != "HEAD":
             self.send_header("content-length", str(len(reply.body)))
         if self.close_connection:
             self.send_header("connection", "close")

@@ -28,6 +28,6 @@ def _answer(http: HttpRequest) -> HttpResponse:
 
 def _without_trailing_slash(http: HttpRequest) -> HttpResponse:
     """The gateway may send `/v1/projects/` here and not to its function. A 308 keeps the method and the body."""
-    if http.path.startswith(("//", "/\\")):  # a browser would read that as another host
+    if http.target.startswith("//"):  # a browser would read that as another host
         return no_such_route(http, [])
     return HttpResponse(308, headers={"location": http.target})

@@ -33,7 +33,8 @@ class IdempotentCall(Generic[T]):
         self._context = f"{caller.id} {self._key}"
         self._slot = tokens.digest(self._context)
         self._ref = ANSWER.at(scope_id=caller.scope_id, slot=self._slot)
-        self._request = (caller.request.operation, caller.request.project_header, target_id, arguments)
+        self._request = caller.request
+        self._arguments = (caller.request.operation, caller.request.project_header, target_id, arguments)
 
     def first_answer(self) -> T | None:
         if self._key is None:
@@ -50,6 +51,7 @@ class IdempotentCall(Generic[T]):
             message = "This Idempotency-Key was used for another request. Use a new one for each change."
             raise Refusal(Code.IDEMPOTENCY_CONFLICT, message)
         result: T = _adapter(self._result_type).validate_json(plain)
+        self._request.replayed = True
         return result
 
     def remember(self, result: T) -> None:
@@ -67,7 +69,7 @@ class IdempotentCall(Generic[T]):
                 telemetry.warn("A stored answer could not be amended", error)
 
     def _digest(self) -> str:
-        return tokens.digest(json.dumps(self._request, default=given, sort_keys=True))
+        return tokens.digest(json.dumps(self._arguments, default=given, sort_keys=True))
 
     def _seal(self, result: T) -> str:
         return sealing.seal(self._context, _adapter(self._result_type).dump_json(result))

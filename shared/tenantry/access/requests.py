@@ -1,5 +1,6 @@
 """A request as the use cases see it, and the loop that runs it to a decision."""
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -7,6 +8,7 @@ from typing import TypeVar
 
 from tenantry.access import limits
 from tenantry.base.cache import LocalCache
+from tenantry.base.clock import MINUTE
 from tenantry.base.errors import Refusal, Unavailable
 from tenantry.base.settings import settings
 from tenantry.table import transaction
@@ -34,6 +36,8 @@ class Request:
     idempotency_key: str | None = field(default=None, repr=False)
 
     rate_limit: int | None = field(default=None, init=False)  # set once the request has been counted
+    rate_resets_at: int = field(default_factory=lambda: (int(time.time()) // MINUTE + 1) * MINUTE, init=False)
+    replayed: bool = field(default=False, init=False)
     may_mail: bool | None = field(default=None, init=False)
     count_if_refused: Callable[[], None] | None = field(default=None, init=False)
 

@@ -14,6 +14,7 @@ _PREFLIGHT = {
     "access-control-allow-headers": "authorization, content-type, idempotency-key, x-codespar-project, x-tenantry-org",
     "access-control-max-age": "3600",
 }
+_EXPOSED = "idempotent-replayed, retry-after, x-ratelimit-limit, x-ratelimit-reset, x-request-id"
 
 
 def serve(event: Event, answer: Callable[[HttpRequest], HttpResponse]) -> dict[str, Any]:
@@ -27,6 +28,11 @@ def serve(event: Event, answer: Callable[[HttpRequest], HttpResponse]) -> dict[s
     response.headers |= {"x-request-id": http.id, "x-content-type-options": "nosniff", **_cors_headers(http)}
     if http.request.rate_limit is not None:
         response.headers["x-ratelimit-limit"] = str(http.request.rate_limit)
+        response.headers["x-ratelimit-reset"] = str(http.request.rate_resets_at)
+    if http.request.replayed and response.status < 400:
+        response.headers["idempotent-replayed"] = "true"
+    if http.is_head:
+        response.body = ""
     return response.to_payload()
 
 
@@ -71,5 +77,5 @@ def _cors_headers(http: HttpRequest) -> dict[str, str]:
     return {
         "vary": "origin",
         "access-control-allow-origin": origin,
-        "access-control-expose-headers": "retry-after, x-ratelimit-limit, x-request-id",
+        "access-control-expose-headers": _EXPOSED,
     }

@@ -2,9 +2,11 @@
 
 import base64
 import json
+import string
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import parse_qsl, quote
 
 from tenantry.access.requests import Request
 from tenantry.base.settings import settings
@@ -17,7 +19,8 @@ class HttpRequest:
         context = event["requestContext"]
         self.event = event
         self.id: str = context["requestId"]
-        self.method: str = context["http"]["method"]
+        self.is_head: bool = context["http"]["method"] == "HEAD"
+        self.method: str = "GET" if self.is_head else context["http"]["method"]
         self.path: str = event["rawPath"].removesuffix("/") or "/"
         self.headers: Mapping[str, str] = event.get("headers") or {}
         self.query: Mapping[str, str] = event.get("queryStringParameters") or {}
@@ -37,9 +40,16 @@ class HttpRequest:
 
     @property
     def target(self) -> str:
-        """The path, with the query as it was sent."""
-        query = self.event.get("rawQueryString")
-        return f"{self.path}?{query}" if query else self.path
+        """The path and the query, fit for a link or a header. The gateway has decoded the path, and not the query."""
+        path = quote(self.path, errors="replace")
+        query = quote(self.event.get("rawQueryString") or "", safe=string.punctuation, errors="replace")
+        return f"{path}?{query}" if query else path
+
+    @property
+    def query_pairs(self) -> list[tuple[str, str]]:
+        """Each repeat of a name apart. `query` has them joined with commas."""
+        raw = self.event.get("rawQueryString")
+        return parse_qsl(raw, keep_blank_values=True) if raw else list(self.query.items())
 
     @property
     def body(self) -> bytes:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from typing import Generic, TypeVar
-from urllib.parse import unquote
 
 T = TypeVar("T")
 
@@ -24,5 +23,5 @@ class PathTable(Generic[T]):
         """The path's targets by method, none if it is unknown, and the values of its variables."""
         for pattern, targets in self._rows:
             if found := pattern.fullmatch(path):
-                return targets, {name: unquote(value) for name, value in found.groupdict().items()}
+                return targets, found.groupdict()
         return {}, {}
