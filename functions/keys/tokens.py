@@ -109,7 +109,7 @@ def _create(access: ProjectAccess, body: Body[NewToken]) -> CreatedToken:
 
 def _revoke(access: ProjectAccess, token_id: str) -> RevokedToken:
     key = usecases.find_key(access, token_id)
-    if key.primary:
+    if key.primary or key.revoked_at:
         raise no_such_key()
     return {"id": usecases.revoke_key(access, key).id, "revoked": True}
 

@@ -65,3 +65,9 @@ def test_what_is_not_found(api, team, path):
     team.owner.get(f"/orgs/{team.id}/projects/{other.default}/tokens").refused(404, "project_not_found")
     for key_id in (team.first_key.id, team.key(team.project()).id, "nonsense"):
         team.owner.delete(f"{path}/{key_id}").refused(404, "token_not_found")
+
+
+def test_a_revoked_token_is_not_found_again(team):
+    path = f"/{team.slug}/default/tokens/{team.key(team.default).id}"
+    team.owner.delete(path).ok()
+    team.owner.delete(path).refused(404, "token_not_found")
