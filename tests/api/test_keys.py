@@ -144,3 +144,15 @@ def test_a_project_holds_a_thousand_unrevoked_keys(own_stack, team):
     assert len(team.owner.get(f"/{team.slug}/default/tokens").ok()) == 1000
     team.owner.delete(f"/v1/api-keys/{keys[0].id}").ok()
     team.key(team.default)
+
+
+def test_cell_scopes_are_limited_as_they_are_stored(team):
+    swelling = b'{"name": "K", "project_id": "%b", "cell_scopes": [[%b]]}' % (
+        team.default.encode(),
+        b"1e15," * 2000 + b"1",
+    )
+    team.owner.post("/v1/api-keys", swelling).refused(400, "validation_error", "16 KB")
+    team.owner.post(f"/{team.slug}/default/tokens", {"name": "K", "cellScopes": ["é" * 9000]}).refused(
+        400, "validation_error", "16 KB"
+    )
+    team.key(team.default, cell_scopes=["x" * 16_000]).verify().ok()

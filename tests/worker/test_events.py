@@ -2,7 +2,10 @@ import json
 
 import pytest
 
+from tenantry.access.commit import commit
 from tenantry.base.settings import settings
+from tenantry.records.audit import Change
+from tenantry.table.transaction import Transaction
 from tests.support import stage
 from tests.support.wiretap import wiretap
 
@@ -77,8 +80,21 @@ def test_a_record_that_cannot_be_read_fails_alone(batch):
 
 def test_large_entries_are_split_to_fit_a_call(own_stack, team):
     for _ in range(6):
-        team.key(team.default, cell_scopes=["x" * 60_000])
+        commit(
+            Transaction(), team.owner.id, "large", Change("org.updated", team.id, team.id, after={"x": "x" * 60_000})
+        )
     with wiretap.record("eventbridge") as calls:
         stage.run_worker(own_stack)
     assert sum(len(call.body["Entries"]) for call in calls) == 10
     assert max(len(call.request.body) for call in calls) < 256_000
+
+
+def test_no_value_of_a_customers_can_fail_an_event(own_stack, team):
+    team.key(team.default, cell_scopes=[2**63, [-(2**63) - 1], 2**63 - 1])
+    huge = Change("key.created", team.first_key.id, team.id, after={"cell_scopes": ["x" * 300_000], "name": "Old"})
+    commit(Transaction(), team.owner.id, "as an earlier release allowed", huge)
+    with wiretap.record("eventbridge") as calls:
+        stage.run_worker(own_stack)
+    *_, numbers, large = (json.loads(entry["Detail"])["changes"] for call in calls for entry in call.body["Entries"])
+    assert numbers["cell_scopes"]["to"] == [str(2**63), [str(-(2**63) - 1)], 2**63 - 1]
+    assert large.keys() == {"name"}

@@ -1,5 +1,6 @@
 """What users may send: the base of every input model, the field types that features share, and the parser."""
 
+import json
 import re
 from collections.abc import Callable, Mapping
 from datetime import datetime
@@ -80,6 +81,22 @@ def check_renaming(before: str | None, after: str | None, field: str = "name") -
 
 def given(model: Input) -> dict[str, Any]:
     return model.model_dump(exclude_unset=True)
+
+
+def to_json(value: object) -> str | None:
+    """How a value of the caller's own is stored: as text, because DynamoDB would not return every one unchanged."""
+    return None if value is None else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def at_most_kilobytes(limit: int) -> AfterValidator:
+    """Measured as stored, which can be far more than was sent: `1e15` takes 18 bytes."""
+
+    def check(value: T) -> T:
+        if (size := len((to_json(value) or "").encode())) > limit * 1024:
+            raise ValueError(f"takes {size:,} bytes as JSON, and the limit is {limit} KB")
+        return value
+
+    return AfterValidator(check)
 
 
 def _to_timestamp(text: str) -> Timestamp:

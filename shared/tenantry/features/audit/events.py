@@ -11,6 +11,8 @@ from tenantry.records.audit import AuditEntry
 SOURCE = "tenantry"
 _MOST_ENTRIES = 10
 _MOST_BYTES = 240_000  # of details; a call holds 256 KB in all
+_LARGEST_CHANGES = 100_000
+_INT64 = range(-(2**63), 2**63)
 
 
 def publish(entries: Sequence[AuditEntry]) -> set[str]:
@@ -23,11 +25,19 @@ def publish(entries: Sequence[AuditEntry]) -> set[str]:
     return failed
 
 
+def detail_of(entry: AuditEntry) -> str:
+    """Fits EventBridge whatever a customer sent: it takes only 64-bit integers, and 256 KB."""
+    changes = json.loads(entry.changes_json, parse_int=lambda text: int(text) if int(text) in _INT64 else text)
+    if len(entry.changes_json.encode()) > _LARGEST_CHANGES:
+        changes = {name: each for name, each in changes.items() if len(json.dumps(each)) < _LARGEST_CHANGES // 10}
+    return json.dumps({**audit_record(entry), "changes": changes, "stage": settings().stage}, ensure_ascii=False)
+
+
 def _batches(entries: Sequence[AuditEntry]) -> list[dict[AuditEntry, str]]:
     batches: list[dict[AuditEntry, str]] = []
     size = 0
     for entry in entries:
-        detail = json.dumps({**audit_record(entry), "stage": settings().stage}, ensure_ascii=False)
+        detail = detail_of(entry)
         if not batches or len(batches[-1]) == _MOST_ENTRIES or size + len(detail.encode()) > _MOST_BYTES:
             batches.append({})
             size = 0

@@ -2,13 +2,17 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from tenantry.base.inputs import Input, Name, Omittable, Time
+from tenantry.base.inputs import Input, Name, Omittable, Time, at_most_kilobytes
 from tenantry.base.paging import Paging
 from tenantry.records.keys import LONGEST_GRACE
 from tenantry.records.projects import Environment
 from tenantry.records.roles import ProjectRole
 
-CellScopes = Annotated[list[Any], Field(max_length=100, description="Null means every cell, and `[]` none.")]
+CellScopes = Annotated[
+    list[Any],
+    Field(max_length=100, description="Up to 16 KB of JSON. Null means every cell, and `[]` none."),
+    at_most_kilobytes(16),
+]
 
 
 class NewKey(Input):

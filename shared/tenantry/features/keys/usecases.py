@@ -1,4 +1,3 @@
-import json
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -8,6 +7,7 @@ from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.idempotency import IdempotentCall
 from tenantry.base import clock, ids
 from tenantry.base.errors import Code, Refusal, Unavailable, invalid
+from tenantry.base.inputs import to_json
 from tenantry.base.paging import Page, Paging, paginate
 from tenantry.features.keys import issuing, privileges
 from tenantry.features.keys.inputs import NewKey, Rotation
@@ -30,7 +30,7 @@ def mint_key(access: Access, new: NewKey) -> IssuedKey:
         created_at=clock.now(),
         expires_at=new.expires_at,
         env_name=new.env_name,
-        cell_scopes_json=None if new.cell_scopes is None else json.dumps(new.cell_scopes, ensure_ascii=False),
+        cell_scopes_json=to_json(new.cell_scopes),
     )
     if denial := privileges.denial_to_issue(access, blank):
         raise denial
