@@ -501,7 +501,7 @@ Resources:
   VerifyPolicy:
     Type: AWS::IAM::ManagedPolicy
     Properties:
-      Description: Read keys. Write meters and the time of last use, and no attribute that grants anything.
+      Description: Read keys. Write only the metering partitions, where no row grants anything.
       PolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -518,8 +518,8 @@ Resources:
               - !GetAtt Table.Arn
               - !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${ExistingTableName}
             Condition:
-              ForAllValues:StringEquals:
-                dynamodb:Attributes: [pk, sk, type, format, rev, ttl, scope_id, name, ends_at, value, last_used_at]
+              ForAllValues:StringLike:
+                dynamodb:LeadingKeys: ["meter#*"]
 
   SignInPolicy:
     Type: AWS::IAM::ManagedPolicy

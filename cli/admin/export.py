@@ -9,6 +9,7 @@ from tenantry.features.keys.shapes import key_shape
 from tenantry.features.orgs.usecases import find_org
 from tenantry.features.projects.shapes import project_shape
 from tenantry.features.projects.views import ProjectView
+from tenantry.records.activity import with_last_use
 from tenantry.records.audit import newest_entries
 from tenantry.records.invites import invites_in
 from tenantry.records.keys import keys_of
@@ -48,7 +49,7 @@ def _project(org: Org, project: Project, members: Mapping[str, Membership]) -> I
 
 
 def _keys_and_log(scope_id: str) -> Iterator[Record]:
-    yield from (_record("key", key_shape(key)) for key in keys_of(scope_id))
+    yield from (_record("key", key_shape(key)) for key in with_last_use(Transaction(), list(keys_of(scope_id))))
     yield from (_record("audit", audit_record(entry)) for entry in newest_entries(scope_id, None, _PAGE))
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from tenantry.records.audit import AUDIT_ENTRY
 from tenantry.records.catalog import kind_of
-from tenantry.records.meters import METER
+from tenantry.records.meters import METER, METERING
 from tenantry.records.tombstones import TOMBSTONE
 from tenantry.table.attributes import Item
 from tenantry.table.kinds import Address, Kind, R, Ref, UnknownFormat
@@ -60,8 +60,8 @@ class Snapshot:
             raise ValueError(f"its fields belong at {' '.join(kind.address_of(record))}")
         if "rev" not in item:
             raise ValueError("it has no revision")
-        if kind is METER:
-            return  # counting a request is in no transaction, so a meter may outlive its project until its TTL
+        if kind is METER or address.pk.startswith(METERING):
+            return  # counting a request is in no transaction, so a count may outlive its project
         self.partitions.add(address.pk)
         if kind is not AUDIT_ENTRY:  # most of a large table, and no rule leans on one
             row = self.rows[address] = Row(kind, record, item.get("ttl", float("inf")) <= time.time())

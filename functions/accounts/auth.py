@@ -14,6 +14,7 @@ from tenantry.features.orgs.shapes import Org, org_shape
 from tenantry.features.projects.shapes import Project, project_shape
 from tenantry.features.projects.views import view
 from tenantry.records import users as model
+from tenantry.records.activity import with_last_use
 from tenantry.records.orgs import OrgView
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1
@@ -110,7 +111,7 @@ def whoami(gate: Gate) -> Whoami:
         "user": _user_shape(caller.user) if isinstance(caller, Person) else None,
         "organization": org_shape(OrgView(org.org, org.org_role)) if org else None,
         "project": project_shape(view(project)) if project else None,
-        "key": key_shape(caller.key) if isinstance(caller, KeyHolder) else None,
+        "key": key_shape(*with_last_use(caller.tx, [caller.key])) if isinstance(caller, KeyHolder) else None,
     }
 
 

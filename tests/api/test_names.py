@@ -35,7 +35,7 @@ def test_a_name_that_would_hide_or_steer_text_is_refused_everywhere(api, team, n
 
 
 @pytest.mark.parametrize(
-    "name", ["👩\u200d💻", "می\u200cخواهم", "❤\ufe0f", "🏴\U000e0067\U000e0062\U000e007f", "שלום\u200f 1"]
+    "name", ["👩\u200d💻", "می\u200cروم", "❤\ufe0f", "🏴\U000e0067\U000e0062\U000e007f", "מלך\u200f 1"]
 )
 def test_joiners_and_marks_that_scripts_need_stay(team, name):
     assert team.owner.post("/v1/projects", {"name": name, "slug": new_slug()}).ok(201)["name"] == name

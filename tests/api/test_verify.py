@@ -132,7 +132,7 @@ def test_last_use_is_written_once_a_minute_and_failing_to_fails_nothing(team, cl
         return team.owner.every("/v1/api-keys", project_id=team.default)[0]["last_used_at"]
 
     with wiretap.intercept(
-        lambda call: call.fail("InternalServerError", 500) if b"#used" in call.request.body else None
+        lambda call: call.fail("InternalServerError", 500) if "#last_used_at" in str(call.body) else None
     ):
         assert use() is None
     clock.forward(seconds=60)

@@ -46,7 +46,7 @@ class Baseline:
         """Counting a request, noting a key's use and clearing a dead invite are no change. A revoke has its entry."""
         if item is None and address[1].startswith("invite"):
             return True
-        return address[1].startswith("meter#") or _without_noise(item) == _without_noise(self._items.get(address))
+        return "meter#" in "".join(address) or _without_noise(item) == _without_noise(self._items.get(address))
 
     def _spell(self, value):
         text = json.dumps(_without_noise(value), sort_keys=True)

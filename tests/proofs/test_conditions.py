@@ -117,8 +117,7 @@ def test_a_second_guard_stops_a_commit_over_a_row_changed_by_hand(contest, condi
     assert (first_commit_lands("nothing"), first_commit_lands(condition)) == (False, True)
 
 
-@pytest.mark.parametrize(("missing", "harm"), [("nothing", False), ("Update key, guarded", True)])
-def test_a_stamp_of_last_use_does_not_bring_a_swept_key_back(own_stack, team, missing, harm):
+def test_a_stamp_of_last_use_does_not_bring_a_swept_key_back(own_stack, team):
     project = team.project()
     key = team.key(project)
 
@@ -126,9 +125,9 @@ def test_a_stamp_of_last_use_does_not_bring_a_swept_key_back(own_stack, team, mi
         team.owner.delete(f"/v1/projects/{project}").ok()
         stage.run_worker(own_stack)
 
-    with wiretap.before("UpdateItem", delete_and_sweep), without(missing):
+    with wiretap.before("UpdateItem", delete_and_sweep):
         key.verify()
-    assert any(dynamo.query(project, "key#")) is harm
+    assert not any(dynamo.query(project))
 
 
 @pytest.mark.parametrize(("missing", "harm"), [("nothing", False), ("Update answer, guarded", True)])

@@ -1,6 +1,7 @@
 """Data that a release wrote must open whole in every later one. The folders here are never written again.
 
 Each was made by `freeze.py` with the clock in 2099, so that nothing in it has expired when this runs.
+`format-1-odd` holds what commit 41da135 took and later releases refuse or keep elsewhere.
 """
 
 import json
@@ -10,7 +11,6 @@ from pathlib import Path
 import pytest
 
 from tenantry.records.catalog import KINDS
-from tenantry_cli.local import folder
 from tests.support.server import Server, eventually
 
 HERE = Path(__file__).parent
@@ -25,9 +25,8 @@ def holds(now, then):
     return now == then
 
 
-@pytest.mark.parametrize("version", range(1, folder.FORMAT + 1))
-def test_a_frozen_folder_opens_whole_and_its_secrets_work(tmp_path, version):
-    frozen = HERE / f"format-{version}"
+@pytest.mark.parametrize("frozen", sorted(HERE.glob("format-*")), ids=lambda path: path.name)
+def test_a_frozen_folder_opens_whole_and_its_secrets_work(tmp_path, frozen):
     shutil.copytree(frozen / "data", tmp_path / "data")
     with Server(tmp_path / "data") as server:
         assert "Password" not in server.output

@@ -1,28 +1,32 @@
 """Every invocation in the suite is held to its policy. These tests show that check failing, and the policies tight."""
 
 from collections import defaultdict
+from contextlib import suppress
 
-import pytest
-
-from tenantry.records.keys import key_at
 from tenantry.table import dynamo
+from tenantry.table.kinds import Address
 from tests.support import iam, stage
 from tests.support.scene import ROWS, Scene
 from tests.support.undo import undone
 from tests.support.wiretap import wiretap
 
 
-def test_verify_cannot_give_a_key_another_role(own_stack, team):
-    change = {
-        "UpdateExpression": "SET #role = :role",
-        "ExpressionAttributeNames": {"#role": "role"},
-        "ExpressionAttributeValues": {":role": {"S": "owner"}},
-    }
-    with wiretap.invocation() as calls:
-        dynamo.update(key_at(team.first_key.id).address, change)
-    iam.assert_allowed("KeysFunction", calls)
-    with pytest.raises(AssertionError, match="VerifyFunction may not"):
-        iam.assert_allowed("VerifyFunction", calls)
+def test_verify_can_write_no_row_that_grants_anything(own_stack, api):
+    Scene(api).team.first_key.verify().ok()
+    writable = set()
+    for item in dynamo.scan():
+        change = {
+            "UpdateExpression": "SET #ttl = :now",
+            "ExpressionAttributeNames": {"#ttl": "ttl"},
+            "ExpressionAttributeValues": {":now": {"N": "9999999999"}},
+        }
+        with wiretap.invocation() as calls:
+            dynamo.update(Address.of(item), change)
+        iam.assert_allowed("KeysFunction", calls)
+        with suppress(AssertionError):
+            iam.assert_allowed("VerifyFunction", calls)
+            writable.add(item["type"])
+    assert writable == {"meter", "last_use"}
 
 
 def test_no_function_is_allowed_an_action_that_it_never_uses(own_stack, api, clock, monkeypatch):

@@ -1,7 +1,6 @@
 """IAM, as far as the template uses it. No emulator enforces a policy, so recorded calls are held against them here."""
 
 import os
-import re
 from fnmatch import fnmatchcase
 from functools import cache
 from typing import NamedTuple
@@ -15,7 +14,7 @@ _IN_A_TRANSACTION |= {"Delete": "DeleteItem"}
 class Need(NamedTuple):
     action: str
     resource: str  # as `tenantry serve` names it, or an ARN
-    attributes: frozenset = frozenset()
+    partitions: frozenset = frozenset()
 
 
 def needs_of(call):
@@ -61,18 +60,19 @@ def listed(value):
 
 
 def _on_table(action, table, request):
-    words = re.findall(r"[#:]?\w+", f"{request.get('UpdateExpression', '')} {request.get('ConditionExpression', '')}")
-    names = {request.get("ExpressionAttributeNames", {}).get(word, word) for word in words if word[0] != ":"}
-    attributes = {name for name in names if name.islower() and not name.startswith("attribute_")}
-    return Need(f"dynamodb:{action}", table, frozenset(attributes | set(request.get("Key", ()))))
+    batch = request.get("RequestItems", {}).get(table, {})
+    keys = batch.get("Keys", []) if isinstance(batch, dict) else [each["DeleteRequest"]["Key"] for each in batch]
+    keys = [*keys, *(request[part] for part in ("Key", "Item") if part in request)]
+    keys += [{"pk": value} for value in request.get("KeyConditions", {}).get("pk", {}).get("AttributeValueList", [])]
+    return Need(f"dynamodb:{action}", table, frozenset(key["pk"]["S"] for key in keys))
 
 
 def _allows(statement, need):
     resources = (each.rpartition(":table/")[2] for each in listed(statement["Resource"]))
-    only = statement.get("Condition", {}).get("ForAllValues:StringEquals", {}).get("dynamodb:Attributes")
+    only = statement.get("Condition", {}).get("ForAllValues:StringLike", {}).get("dynamodb:LeadingKeys")
     return (
         statement["Effect"] == "Allow"
         and need.action in listed(statement["Action"])
         and any(fnmatchcase(need.resource, each) for each in resources)
-        and (only is None or need.attributes <= set(only))
+        and (only is None or all(any(fnmatchcase(pk, each) for each in only) for pk in need.partitions))
     )

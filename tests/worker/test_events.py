@@ -98,3 +98,10 @@ def test_no_value_of_a_customers_can_fail_an_event(own_stack, team):
     *_, numbers, large = (json.loads(entry["Detail"])["changes"] for call in calls for entry in call.body["Entries"])
     assert numbers["cell_scopes"]["to"] == [str(2**63), [str(-(2**63) - 1)], 2**63 - 1]
     assert large.keys() == {"name"}
+
+
+def test_a_row_that_verify_could_have_written_is_no_event(batch):
+    batch["Records"][3]["dynamodb"]["NewImage"]["pk"] = {"S": "meter#prj_0000000000000000"}
+    with wiretap.record("eventbridge") as calls:
+        assert failed_places(batch) == []
+    assert sum(len(call.body["Entries"]) for call in calls) == 11

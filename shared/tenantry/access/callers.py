@@ -3,11 +3,13 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from tenantry.access import limits
 from tenantry.access.commit import commit
 from tenantry.access.requests import RequestContext
 from tenantry.access.rights import Right
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Refusal, forbidden, unauthorized
+from tenantry.base.settings import settings
 from tenantry.records.audit import Change
 from tenantry.records.keys import Key
 from tenantry.records.projects import Environment, Project
@@ -54,7 +56,7 @@ class Person(Caller):
         return self.user.id
 
     def admit(self, project: Project | None = None) -> None:
-        self.request.count(self.id, self.id)
+        self.request.count(limits.person_rate(self.id))
 
     def restriction_on(self, right: Right) -> Refusal | None:
         return None
@@ -75,13 +77,15 @@ class KeyHolder(Caller):
         return self.key.scope_id
 
     def admit(self, project: Project | None = None) -> None:
+        stage_rate = settings().rate_limit_per_minute
         if project is None:
-            self.request.count(self.scope_id, self.id)
+            self.request.count(limits.tenant_rate(self.scope_id, self.id, stage_rate))
             return
         if self.key.project_id not in (None, project.id):
             raise forbidden("This key is pinned to another project. Use a key of this project, or an org key.")
         self.check_environment(project.environment)
-        self.request.count(project.id, project.id, project.rate_limit_per_minute)
+        rate = min(project.rate_limit_per_minute or stage_rate, stage_rate)
+        self.request.count(limits.tenant_rate(project.id, project.id, rate))
 
     def check_environment(self, environment: Environment) -> None:
         if environment != self.key.environment:

@@ -7,7 +7,8 @@ from tenantry.base import clock, ids, telemetry, tokens
 from tenantry.base.cache import LocalCache
 from tenantry.base.clock import MINUTE, Timestamp
 from tenantry.base.errors import Refusal, Unavailable, unauthorized
-from tenantry.records.keys import Key, grace_at, key_at, stamp_use
+from tenantry.records.activity import stamp_use
+from tenantry.records.keys import Key, grace_at, key_at
 from tenantry.records.orgs import org_at
 from tenantry.records.projects import project_at
 from tenantry.table.transaction import Transaction
@@ -60,7 +61,7 @@ def _note_use(key: Key) -> None:
     if key.last_used_at is None or key.last_used_at <= a_minute_ago:
         _stamped.put(key.id, True)
         try:
-            stamp_use(key.id, now, unless_since=a_minute_ago)
+            stamp_use(key, now, unless_since=a_minute_ago)
         except Unavailable as error:
             telemetry.warn("last_used_at was not written", error.__cause__ or error, key_id=key.id)
 

@@ -10,10 +10,16 @@ stranded on instances that go quiet, which the size of the blocks bounds:
 Either way a caller who has spent half the limit has stranded no more than the other half, and is not refused.
 """
 
+from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from threading import Lock
 
 from tenantry.base.cache import LocalCache
 from tenantry.records.meters import Meter, lease_block, leased
+
+Refund = Callable[[], None]
 
 
 @dataclass(frozen=True)
@@ -23,38 +29,61 @@ class Allowance:
     largest_block: int = 1
 
 
-@dataclass
-class _Lease:
-    next_unit: int = 0
-    end: int = 0
-    spent: int = 0
-    meter_seen: int = 0
+class Lease:
+    """What this instance holds of one meter. Its threads take turns."""
+
+    def __init__(self, meter: Meter) -> None:
+        self._meter = meter
+        self._turn = Lock()
+        self._blocks: deque[range] = deque()
+        self._spent = 0
+        self._meter_seen = 0
+
+    def spend_one(self, allowance: Allowance) -> Refund | None:
+        """None if the allowance is used up. A refunded unit stays with this instance, for its next request."""
+        with self._turn:
+            while not self._holds_one_of(allowance):
+                if self._meter_seen >= allowance.limit:
+                    return None  # a meter never goes down, so there is no need to ask again
+                self._renew(allowance)
+            block = self._blocks.popleft()
+            if len(block) > 1:
+                self._blocks.appendleft(block[1:])
+            self._spent += 1
+            return partial(self._take_back, block[:1])
+
+    def _holds_one_of(self, allowance: Allowance) -> bool:
+        # The limit may have been lowered since the block was leased.
+        return bool(self._blocks) and self._blocks[0].start < allowance.limit
+
+    def _take_back(self, unit: range) -> None:
+        with self._turn:
+            self._blocks.appendleft(unit)
+            self._spent -= 1
+
+    def _renew(self, allowance: Allowance) -> None:
+        size, at_most = self._next_block(allowance)
+        end = lease_block(self._meter, size, at_most=at_most)
+        if end is None:
+            self._meter_seen = leased(self._meter)
+        else:
+            self._add_block(range(end - size, end))
+
+    def _next_block(self, allowance: Allowance) -> tuple[int, int]:
+        """Its size, and how far it may take the meter."""
+        earned = self._spent // 2 if allowance.head_start > 1 else self._spent
+        size = max(1, min(earned, (allowance.limit - self._meter_seen) // 4, allowance.largest_block))
+        if size < allowance.head_start <= allowance.limit // 4 - self._meter_seen:
+            return allowance.head_start, allowance.limit // 4
+        return size, allowance.limit
+
+    def _add_block(self, block: range) -> None:
+        self._blocks.append(block)
+        self._meter_seen = max(self._meter_seen, block.stop)
 
 
-_leases: LocalCache[Meter, _Lease] = LocalCache(capacity=10_000)
+_leases: LocalCache[Meter, Lease] = LocalCache(capacity=10_000)
 
 
-def spend_one(meter: Meter, allowance: Allowance) -> bool:
-    lease = _leases.get(meter) or _Lease()
-    _leases.put(meter, lease)
-    # The limit may have been lowered since the block was leased.
-    while lease.next_unit >= min(lease.end, allowance.limit):
-        if lease.meter_seen >= allowance.limit:
-            return False  # a meter never goes down, so there is no need to ask again
-        _renew(lease, meter, allowance)
-    lease.next_unit += 1
-    lease.spent += 1
-    return True
-
-
-def _renew(lease: _Lease, meter: Meter, allowance: Allowance) -> None:
-    left = allowance.limit - lease.meter_seen
-    earned = lease.spent // 2 if allowance.head_start > 1 else lease.spent
-    size, at_most = max(1, min(earned, left // 4, allowance.largest_block)), allowance.limit
-    if size < allowance.head_start <= allowance.limit // 4 - lease.meter_seen:
-        size, at_most = allowance.head_start, allowance.limit // 4
-    end = lease_block(meter, size, at_most=at_most)
-    if end is None:
-        lease.meter_seen = leased(meter)
-    else:
-        lease.next_unit, lease.end, lease.meter_seen = end - size, end, end
+def lease_of(meter: Meter) -> Lease:
+    return _leases.get_or_make(meter, partial(Lease, meter))

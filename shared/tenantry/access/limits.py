@@ -1,66 +1,120 @@
-"""The limits themselves. Windows are UTC clock minutes, hours and months."""
+"""The limits themselves, and spending several of them at once. Windows are UTC clock minutes, hours and months."""
 
 import ipaddress
 import math
 import time
-from datetime import UTC, datetime
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
-from tenantry.access.leases import Allowance, spend_one
+from tenantry.access.leases import Allowance, Refund, lease_of
 from tenantry.base import clock, telemetry
-from tenantry.base.clock import HOUR, MINUTE, Timestamp
+from tenantry.base.cache import LocalCache
+from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.settings import settings
-from tenantry.records.meters import Meter
+from tenantry.records.meters import METERING, Meter, leased
 
 RESET_MAILS_AN_HOUR = 3
 _EXACT_BELOW = 100  # under this many a minute, a write for each request costs little
 
+_spent_in_old_place: LocalCache[Meter, int] = LocalCache(capacity=10_000)
 
-def spend_request(scope_id: str, subject_id: str, limit: int) -> None:
+
+@dataclass(frozen=True)
+class Limit:
+    partition: str
+    name: str
+    window_end: Callable[[], Timestamp]
+    allowance: Allowance
+    when_used_up: str
+    code: Code = Code.RATE_LIMITED
+
+    @property
+    def meter(self) -> Meter:
+        return Meter(self.partition, self.name, self.window_end())
+
+
+def spend(*limits: Limit) -> Refund:
+    """One of each, or none of any."""
+    refunds: list[Refund] = []
+
+    def refund_all() -> None:
+        while refunds:
+            refunds.pop()()
+
+    try:
+        for limit in limits:
+            meter = limit.meter
+            refund = lease_of(meter).spend_one(limit.allowance)
+            if refund is None:
+                raise _used_up(limit, meter)
+            refunds.append(refund)
+    except Refusal:
+        refund_all()
+        raise
+    return refund_all
+
+
+def has_room(limit: Limit) -> bool:
+    """Spends one if there is one, for a limit that refuses nobody."""
+    return lease_of(limit.meter).spend_one(limit.allowance) is not None
+
+
+def tenant_rate(scope_id: str, subject_id: str, per_minute: int) -> Limit:
+    """Of a project or a key."""
+    return _rate(METERING + scope_id, subject_id, per_minute)
+
+
+def person_rate(user_id: str) -> Limit:
+    return _rate(user_id, user_id, settings().rate_limit_per_minute)
+
+
+def project_quota(project_id: str, quota: int) -> Limit:
+    limit = _quota(project_id, quota, "project")
+    return replace(limit, allowance=replace(limit.allowance, limit=quota - _spent_before_upgrade(project_id)))
+
+
+def auth_attempts(source_ip: str) -> Limit:
+    """Counted for each address and never for an email, so that a stranger cannot lock anyone out."""
+    return _of_address(source_ip, "auth", "There were too many attempts from your address.")
+
+
+def failed_token_checks(source_ip: str) -> Limit:
+    return _of_address(source_ip, "provider", "Too many tokens from your address were not valid.")
+
+
+def reset_mails(user_id: str) -> Limit:
+    """A link lasts as long as this window, so whoever uses up the mails leaves their owner working links."""
+    return Limit(user_id, "reset", clock.end_of_hour, Allowance(RESET_MAILS_AN_HOUR), "Too many mails were sent.")
+
+
+def _rate(partition: str, subject_id: str, limit: int) -> Limit:
     allowance = Allowance(limit) if limit < _EXACT_BELOW else Allowance(limit, min(limit // 8, 64), limit // 8)
     # A new limit gets a new meter: blocks leased under a larger one would use up a smaller one unspent.
-    meter = Meter(scope_id, f"rate#{subject_id}#{limit}", _end_of(MINUTE))
-    if not spend_one(meter, allowance):
-        raise _exhausted(Code.RATE_LIMITED, f"The limit of {limit} requests a minute is used up.", meter)
+    name, used_up = f"rate#{subject_id}#{limit}", f"The limit of {limit} requests a minute is used up."
+    return Limit(partition, name, clock.end_of_minute, allowance, used_up)
 
 
-def spend_verification(project_id: str, quota: int) -> None:
+def _quota(scope_id: str, quota: int, whose: str) -> Limit:
     # Blocks stay small: a month outlives many instances, and each may strand one.
     # A head start would be sized for this quota, and could use up a lower one that is set later.
     allowance = Allowance(quota, largest_block=min(quota // 50, 100))
-    today = datetime.fromtimestamp(time.time(), UTC)
-    next_month = datetime(today.year + today.month // 12, today.month % 12 + 1, 1, tzinfo=UTC)
-    meter = Meter(project_id, "quota", clock.timestamp(next_month))
-    if not spend_one(meter, allowance):
-        raise _exhausted(Code.QUOTA_EXCEEDED, f"The project's quota of {quota} a month is used up.", meter)
+    used_up = f"The {whose}'s quota of {quota} a month is used up."
+    return Limit(METERING + scope_id, "quota", clock.end_of_month, allowance, used_up, Code.QUOTA_EXCEEDED)
 
 
-def spend_auth_attempt(source_ip: str, limit: int) -> None:
-    """Counted for each address and never for an email, so that a stranger cannot lock anyone out."""
-    meter = Meter(f"address#{_network_of(source_ip)}", "auth", _end_of(MINUTE))
-    if not spend_one(meter, Allowance(limit)):
-        raise _exhausted(Code.RATE_LIMITED, "There were too many attempts from your address.", meter)
+def _spent_before_upgrade(project_id: str) -> int:
+    """Format 1 counted a quota in the project's own partition, where verify may no longer write."""
+    meter = Meter(project_id, "quota", clock.end_of_month())
+    spent = _spent_in_old_place.get(meter)
+    if spent is None:
+        _spent_in_old_place.put(meter, spent := leased(meter))
+    return spent
 
 
-def may_send_reset_mail(user_id: str) -> bool:
-    """A link lasts as long as this window, so whoever uses up the mails leaves their owner working links."""
-    return spend_one(Meter(user_id, "reset", _end_of(HOUR)), Allowance(RESET_MAILS_AN_HOUR))
-
-
-def limit_for(own_limit: int | None) -> int:
-    """A project's own limit never outranks the stage's, even if that was lowered later."""
-    stage_limit = settings().rate_limit_per_minute
-    return min(own_limit or stage_limit, stage_limit)
-
-
-def _end_of(window: int) -> Timestamp:
-    return _spell_second((int(time.time()) // window + 1) * window)
-
-
-@lru_cache(maxsize=4)
-def _spell_second(second: int) -> Timestamp:
-    return clock.timestamp(datetime.fromtimestamp(second, UTC))
+def _of_address(source_ip: str, name: str, used_up: str) -> Limit:
+    allowance = Allowance(settings().auth_attempts_per_minute)
+    return Limit(f"address#{_network_of(source_ip)}", name, clock.end_of_minute, allowance, used_up)
 
 
 def _network_of(source_ip: str) -> str:
@@ -71,7 +125,7 @@ def _network_of(source_ip: str) -> str:
     return str(address.ipv4_mapped or ipaddress.ip_network((address, 64), strict=False))
 
 
-def _exhausted(code: Code, message: str, meter: Meter) -> Refusal:
+def _used_up(limit: Limit, meter: Meter) -> Refusal:
     telemetry.count("RateLimited")
     wait = max(1, math.ceil(clock.epoch_seconds(meter.ends_at) - time.time()))
-    return Refusal(code, f"{message} Try again in {wait} seconds.", retry_after=wait)
+    return Refusal(limit.code, f"{limit.when_used_up} Try again in {wait} seconds.", retry_after=wait)

@@ -1,16 +1,15 @@
 """A request as the use cases see it, and the loop that runs it to a decision."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 from tenantry.access import limits
+from tenantry.access.limits import Limit
+from tenantry.base import clock
 from tenantry.base.cache import LocalCache
-from tenantry.base.clock import MINUTE
 from tenantry.base.errors import Refusal, Unavailable
-from tenantry.base.settings import settings
 from tenantry.table import transaction
 from tenantry.table.kinds import Address
 from tenantry.table.transaction import Transaction
@@ -35,26 +34,26 @@ class Request:
     org_header: str | None = None
     idempotency_key: str | None = field(default=None, repr=False)
 
-    rate_limit: int | None = field(default=None, init=False)  # set once the request has been counted
-    rate_resets_at: int = field(default_factory=lambda: (int(time.time()) // MINUTE + 1) * MINUTE, init=False)
+    rate_limit: int | None = field(default=None, init=False)  # the tightest that it has been counted against
+    rate_resets_at: int = field(default=0, init=False)
     replayed: bool = field(default=False, init=False)
-    may_mail: bool | None = field(default=None, init=False)
     count_if_refused: Callable[[], None] | None = field(default=None, init=False)
+    _had_room: dict[Limit, bool] = field(default_factory=dict, init=False)
 
-    def count(self, scope_id: str, subject_id: str, own_limit: int | None = None) -> None:
+    def count(self, *rates: Limit) -> None:
+        """Against the first rates that it meets. Anything else that it goes on to touch is free."""
         if self.rate_limit is None:
-            self.rate_limit = limits.limit_for(own_limit)
-            limits.spend_request(scope_id, subject_id, self.rate_limit)
+            self.rate_limit = min(rate.allowance.limit for rate in rates)
+            self.rate_resets_at = int(clock.epoch_seconds(rates[0].window_end()))
+            limits.spend(*rates)
 
     def count_auth_attempt(self) -> None:
-        if self.rate_limit is None:
-            self.rate_limit = settings().auth_attempts_per_minute
-            limits.spend_auth_attempt(self.source_ip, self.rate_limit)
+        self.count(limits.auth_attempts(self.source_ip))
 
-    def count_reset_mail(self, user_id: str) -> bool:
-        if self.may_mail is None:
-            self.may_mail = limits.may_send_reset_mail(user_id)
-        return self.may_mail
+    def has_room(self, limit: Limit) -> bool:
+        if limit not in self._had_room:
+            self._had_room[limit] = limits.has_room(limit)
+        return self._had_room[limit]
 
 
 @dataclass

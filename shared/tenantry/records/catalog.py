@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from tenantry.records.activity import LAST_USE
 from tenantry.records.answers import ANSWER
 from tenantry.records.audit import AUDIT_ENTRY
 from tenantry.records.invites import INVITE, INVITEE
 from tenantry.records.keys import GRACE, KEY
 from tenantry.records.members import MEMBERSHIP, OVERRIDE, REMOVAL
-from tenantry.records.meters import METER
+from tenantry.records.meters import METER, METERING
 from tenantry.records.orgs import ORG, ORG_SLUG
 from tenantry.records.projects import PROJECT, PROJECT_SLUG
 from tenantry.records.tombstones import TOMBSTONE
@@ -21,7 +22,7 @@ _ALL: list[Kind[Any]] = [
     *(ORG, ORG_SLUG, PROJECT, PROJECT_SLUG),
     *(MEMBERSHIP, OVERRIDE, REMOVAL, INVITE, INVITEE),
     *(KEY, GRACE),
-    *(AUDIT_ENTRY, TALLY, METER, ANSWER, TOMBSTONE),
+    *(AUDIT_ENTRY, TALLY, METER, LAST_USE, ANSWER, TOMBSTONE),
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 
@@ -31,5 +32,6 @@ def kind_of(item: Item) -> Kind[Any]:
 
 
 def record_from_stream(image: dict[str, Any]) -> object:
+    """None for a row that verify could have written, which must not pass for an audit entry."""
     item = from_attributes(image)
-    return kind_of(item).decode(item)
+    return None if item["pk"].startswith(METERING) else kind_of(item).decode(item)

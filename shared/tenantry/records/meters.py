@@ -6,12 +6,15 @@ from tenantry.base.clock import Timestamp
 from tenantry.table import actions, dynamo
 from tenantry.table.kinds import Kind
 
+METERING = "meter#"
+"""Starts the partitions that verify may write. Nothing in them grants anything, or is trusted to say what it is."""
+
 
 @dataclass(frozen=True)
 class Meter:
     """How much of one window's allowance has been leased out."""
 
-    scope_id: str
+    scope_id: str  # its partition
     name: str
     ends_at: Timestamp
     value: int = 0

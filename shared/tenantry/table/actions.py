@@ -45,14 +45,19 @@ def add(address: Address, counter: Item, at_most: int | None) -> Action:
 
 def addition(counter: Item, at_most: int | None) -> dict[str, Any]:
     """Adds the item's `value` to the stored one and sets its other fields, unless the sum would pass `at_most`."""
-    fields = {name: value for name, value in counter.items() if value is not None} | {"rev": new_revision()}
-    assignments = ", ".join(f"#{name} = :{name}" for name in fields if name != "value")
-    values = {f":{name}": value for name, value in fields.items()}
-    change: dict[str, Any] = {
-        "UpdateExpression": f"SET {assignments} ADD #value :value",
-        "ExpressionAttributeNames": {f"#{name}": name for name in fields},
-    }
+    change = assignment(counter, adding="value")
     if at_most is not None:
         change["ConditionExpression"] = "attribute_not_exists(#value) OR #value <= :room"
-        values[":room"] = at_most - counter["value"]
-    return change | {"ExpressionAttributeValues": to_attributes(values)}
+        change["ExpressionAttributeValues"] |= to_attributes({":room": at_most - counter["value"]})
+    return change
+
+
+def assignment(item: Item, adding: str | None = None) -> dict[str, Any]:
+    """An update that sets the item's fields, but for the one named by `adding`, which it adds to."""
+    fields = {name: value for name, value in item.items() if value is not None} | {"rev": new_revision()}
+    assignments = ", ".join(f"#{name} = :{name}" for name in fields if name != adding)
+    return {
+        "UpdateExpression": f"SET {assignments}" + (f" ADD #{adding} :{adding}" if adding else ""),
+        "ExpressionAttributeNames": {f"#{name}": name for name in fields},
+        "ExpressionAttributeValues": to_attributes({f":{name}": value for name, value in fields.items()}),
+    }

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from tenantry.access import limits
 from tenantry.access.commit import commit
 from tenantry.access.requests import RequestContext
 from tenantry.base import clock, emails, mail, tokens
@@ -23,7 +24,7 @@ def request_reset(context: RequestContext, asked: ResetRequest) -> None:
     user = find_by_email(context.tx, asked.email)
     if user is None:
         checked("email", emails.deliverable, asked.email)
-    if user is None or not context.request.count_reset_mail(user.id):
+    if user is None or not context.request.has_room(limits.reset_mails(user.id)):
         return
     token = f"tnr_{tokens.random_part()}{user.id.removeprefix('usr_')}"
     expires_at = clock.later(clock.now(), LIFETIME)

@@ -11,6 +11,7 @@ from tenantry.base.inputs import to_json
 from tenantry.base.paging import Page, Paging, paginate
 from tenantry.features.keys import issuing, privileges
 from tenantry.features.keys.inputs import NewKey, Rotation
+from tenantry.records.activity import with_last_use
 from tenantry.records.keys import MOST_KEYS, IssuedKey, Key, key_at, keys_of, no_such_key
 from tenantry.records.projects import PROJECT, Environment, project_at
 from tenantry.table import tallies
@@ -47,9 +48,10 @@ def mint_key(access: Access, new: NewKey) -> IssuedKey:
 
 
 def list_keys(access: Access, paging: Paging) -> Page[Key]:
-    return paginate(
+    page = paginate(
         f"keys {access.scope_id}", paging, lambda after: all_keys(access, after, paging.limit + 1), lambda key: key.id
     )
+    return replace(page, items=with_last_use(access.tx, page.items))
 
 
 def all_keys(access: Access, after: str | None = None, first_page: int = MOST_KEYS) -> Iterator[Key]:
@@ -69,7 +71,7 @@ def find_key(access: Access, key_id: str) -> Key:
     key = access.tx.get(key_at(key_id)) if _is_key_of(access, key_id) else None
     if key is None:
         raise no_such_key()
-    return key
+    return with_last_use(access.tx, [key])[0]
 
 
 def primary_key(access: ProjectAccess) -> Key:

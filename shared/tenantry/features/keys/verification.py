@@ -46,7 +46,7 @@ def verify(
         raise forbidden("This key does not reach that cell. Use a key that is scoped to it.")
 
     if project.monthly_quota is not None:
-        limits.spend_verification(project.id, project.monthly_quota)
+        limits.spend(limits.project_quota(project.id, project.monthly_quota))
     return Verified(key, project, holder.grace_expires_at)
 
 

@@ -6,6 +6,7 @@ from tenantry.access.commit import commit
 from tenantry.base import telemetry
 from tenantry.records.catalog import kind_of
 from tenantry.records.members import MEMBERSHIP, end_membership, membership_at, override_rows_of_user, removal_of
+from tenantry.records.meters import METERING
 from tenantry.records.orgs import org_at
 from tenantry.records.tombstones import TOMBSTONE, Tombstone
 from tenantry.records.users import USER, user_at
@@ -56,6 +57,7 @@ def _steps(tombstone: Tombstone, request_id: str) -> Iterator[int]:
         yield transaction.run(partial(_leave_org, org_id, tombstone.id, request_id))
         yield from _delete_all(override_rows_of_user(org_id, tombstone.id))
     yield from _delete_all(item for item in dynamo.query(tombstone.id) if item["type"] != TOMBSTONE.name)
+    yield from _delete_all(dynamo.query(METERING + tombstone.id))
 
 
 def _delete_all(items: Iterator[Item]) -> Iterator[int]:
@@ -67,7 +69,7 @@ def _delete(items: list[Item]) -> int:
     """The rows that were found go last, as they are the only way to find the rows that go with them."""
     found = {Address.of(item) for item in items}
     twins = set()
-    for item in items:
+    for item in (each for each in items if not each["pk"].startswith(METERING)):
         kind = kind_of(item)
         record = kind.decode(item)
         twins |= {kind.address_of(record), kind.copy_address_of(record)}
