@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tenantry.access import limits
 from tenantry.access.commit import commit
+from tenantry.access.limits import Limit
 from tenantry.access.requests import RequestContext
 from tenantry.access.rights import Right
 from tenantry.base.clock import Timestamp
@@ -19,7 +20,7 @@ from tenantry.records.users import User
 @dataclass
 class Caller(RequestContext, ABC):
     def __post_init__(self) -> None:
-        self.request.count_if_refused = self.admit
+        self.request.callers_rate = self.own_rate
 
     @property
     @abstractmethod
@@ -29,6 +30,11 @@ class Caller(RequestContext, ABC):
     @abstractmethod
     def scope_id(self) -> str:
         """The partition that holds the caller's own rows."""
+
+    @property
+    @abstractmethod
+    def own_rate(self) -> Limit:
+        """For the requests that count against no project."""
 
     @abstractmethod
     def admit(self, project: Project | None = None) -> None:
@@ -55,8 +61,12 @@ class Person(Caller):
     def scope_id(self) -> str:
         return self.user.id
 
+    @property
+    def own_rate(self) -> Limit:
+        return limits.person_rate(self.id)
+
     def admit(self, project: Project | None = None) -> None:
-        self.request.count(limits.person_rate(self.id))
+        self.request.count(self.own_rate)
 
     def restriction_on(self, right: Right) -> Refusal | None:
         return None
@@ -76,10 +86,14 @@ class KeyHolder(Caller):
     def scope_id(self) -> str:
         return self.key.scope_id
 
+    @property
+    def own_rate(self) -> Limit:
+        return limits.tenant_rate(self.scope_id, self.id, settings().rate_limit_per_minute)
+
     def admit(self, project: Project | None = None) -> None:
         stage_rate = settings().rate_limit_per_minute
         if project is None:
-            self.request.count(limits.tenant_rate(self.scope_id, self.id, stage_rate))
+            self.request.count(self.own_rate)
             return
         if self.key.project_id not in (None, project.id):
             raise forbidden("This key is pinned to another project. Use a key of this project, or an org key.")

@@ -52,6 +52,11 @@ class Lease:
             self._spent += 1
             return partial(self._take_back, block[:1])
 
+    def is_used_up(self, allowance: Allowance) -> bool:
+        """As far as this instance knows."""
+        with self._turn:
+            return self._meter_seen >= allowance.limit and not self._holds_one_of(allowance)
+
     def _holds_one_of(self, allowance: Allowance) -> bool:
         # The limit may have been lowered since the block was leased.
         return bool(self._blocks) and self._blocks[0].start < allowance.limit

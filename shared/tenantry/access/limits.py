@@ -60,6 +60,10 @@ def has_room(limit: Limit) -> bool:
     return lease_of(limit.meter).spend_one(limit.allowance) is not None
 
 
+def is_used_up(limit: Limit) -> bool:
+    return lease_of(limit.meter).is_used_up(limit.allowance)
+
+
 def tenant_rate(scope_id: str, subject_id: str, per_minute: int) -> Limit:
     """Of a project or a key."""
     return _rate(METERING + scope_id, subject_id, per_minute)

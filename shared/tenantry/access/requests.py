@@ -37,7 +37,7 @@ class Request:
     rate_limit: int | None = field(default=None, init=False)  # the tightest that it has been counted against
     rate_resets_at: int = field(default=0, init=False)
     replayed: bool = field(default=False, init=False)
-    count_if_refused: Callable[[], None] | None = field(default=None, init=False)
+    callers_rate: Limit | None = field(default=None, init=False)  # what it counts against if it is turned away first
     _had_room: dict[Limit, bool] = field(default_factory=dict, init=False)
 
     def count(self, *rates: Limit) -> None:
@@ -73,7 +73,12 @@ def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
     fingerprint = hash((request.credential, request.operation, request.project_header, request.org_header))
 
     def attempt_and_learn(tx: Transaction) -> T:
-        result = attempt(tx)
+        try:
+            result = attempt(tx)
+        except Refusal as refusal:
+            if request.rate_limit is None and request.callers_rate and limits.is_used_up(request.callers_rate):
+                refusal.final = True  # a flood
+            raise
         if request.credential:
             _read_last_time.put(fingerprint, tx.addresses_read[:_MOST_READ_AHEAD])
         return result
@@ -82,7 +87,7 @@ def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
         return transaction.run(attempt_and_learn, _read_last_time.get(fingerprint) or ())
     except Refusal as refusal:
         # One that is turned away before the rate check still counts, but keeps its own answer.
-        if request.count_if_refused and not isinstance(refusal, Unavailable):
+        if request.callers_rate and not isinstance(refusal, Unavailable):
             with suppress(Refusal):
-                request.count_if_refused()
+                request.count(request.callers_rate)
         raise

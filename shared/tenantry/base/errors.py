@@ -78,6 +78,7 @@ class Refusal(Exception):
         field: str | None = None,
         retry_after: int | None = None,
         details: Mapping[str, object] | None = None,
+        final: bool = False,
     ) -> None:
         super().__init__(message)
         self.code = code
@@ -85,6 +86,7 @@ class Refusal(Exception):
         self.field = field
         self.retry_after = retry_after
         self.details = details or {}
+        self.final = final  # stands without a second look at the table
 
 
 class Unavailable(Refusal):

@@ -28,7 +28,6 @@ class Transaction:
         self._used: dict[Address, bool] = {}  # whether the commit depends on it
         self._actions: dict[Address, Callable[[], Action]] = {}
         self._to_recheck: list[Address] = []
-        self._round_trips = 0
         self._committed = False
 
     @property
@@ -102,11 +101,11 @@ class Transaction:
         self._committed = True
 
     def is_out_of_date(self) -> bool:
-        """A write between two reads can make them show a state that never was. A refusal has no commit to notice."""
+        """Several items, even of one batch, can show a state that never was. A refusal has no commit to notice."""
         if self._committed:  # by its own doing, and deciding again would make the change twice
             return False
         depended_on = [address for address, depends in self._used.items() if depends]
-        suspects = depended_on if self._round_trips > 1 else self._to_recheck
+        suspects = depended_on if len(depended_on) > 1 else self._to_recheck
         current = dynamo.get_many(suspects)
         return any(_revision_of(current.get(each)) != _revision_of(self._fetched[each]) for each in suspects)
 
@@ -116,7 +115,6 @@ class Transaction:
     def _fetch(self, address: Address) -> None:
         wanted = [each for each in self._expected | {address: None} if each not in self._fetched]
         found = dynamo.get_many(wanted)
-        self._round_trips += 1
         self._fetched.update((each, found.get(each)) for each in wanted)
         self._expected.clear()
 
@@ -131,7 +129,7 @@ def run(decide: Callable[[Transaction], T], expected: Iterable[Address] = ()) ->
         except Conflict as conflict:
             lost = conflict
         except Refusal as refusal:
-            if refusal.code.status not in _ABOUT_THE_TABLE or not tx.is_out_of_date():
+            if refusal.final or refusal.code.status not in _ABOUT_THE_TABLE or not tx.is_out_of_date():
                 raise
     raise TableUnavailable from lost
 
