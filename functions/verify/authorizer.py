@@ -6,7 +6,7 @@ from typing import Any
 from tenantry.access.requests import RequestContext, decide
 from tenantry.base import telemetry
 from tenantry.base.errors import Refusal, Unavailable
-from tenantry.features.keys.verification import verify
+from tenantry.features.verify.usecases import verify
 from tenantry.web.http import Event, HttpRequest
 
 from .v1 import verification_shape

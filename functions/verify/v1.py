@@ -5,8 +5,8 @@ from typing_extensions import TypedDict
 from tenantry.access.requests import RequestContext
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code
-from tenantry.features.keys import verification
-from tenantry.features.keys.verification import Verified
+from tenantry.features.verify import usecases
+from tenantry.features.verify.usecases import Verified
 from tenantry.records.projects import Environment, RetryPolicy
 from tenantry.records.roles import ProjectRole
 from tenantry.web.routing import RequestPart, Routes, WithHeaders
@@ -48,8 +48,7 @@ def verify(context: RequestContext, query: RequestPart[Demands]) -> WithHeaders[
     `grace_expires_at` is set when the key's previous secret was used. For a proxy, the ids, role and environment
     also come as `x-tenantry-*` headers.
     """
-    demand = query.http.query.get
-    answer = verification_shape(verification.verify(context, demand("role"), demand("env"), demand("cell")))
+    answer = verification_shape(usecases.verify(context, query.http.query_pairs))
     headers = {
         "x-tenantry-org-id": answer["org_id"],
         "x-tenantry-project-id": answer["project_id"],

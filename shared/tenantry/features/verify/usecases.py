@@ -1,7 +1,5 @@
-"""Whose key is this, and for which project? The hot path, so it imports nothing that is for people."""
-
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import get_args
 
 from tenantry.access import limits
 from tenantry.access.callers import KeyHolder
@@ -9,13 +7,12 @@ from tenantry.access.key_auth import authenticate_key
 from tenantry.access.requests import RequestContext
 from tenantry.base import ids
 from tenantry.base.clock import Timestamp
-from tenantry.base.errors import forbidden, invalid
+from tenantry.base.errors import forbidden
+from tenantry.features.verify.demands import read_demands
 from tenantry.records.keys import Key
 from tenantry.records.orgs import org_at
 from tenantry.records.projects import Project, no_such_project, project_at
-from tenantry.records.roles import ProjectRole, rank
-
-_ROLES: dict[str, ProjectRole] = {role: role for role in get_args(ProjectRole)}
+from tenantry.records.roles import rank
 
 
 @dataclass(frozen=True)
@@ -25,10 +22,7 @@ class Verified:
     grace_expires_at: Timestamp | None
 
 
-def verify(
-    context: RequestContext, role: str | None = None, env: str | None = None, cell: str | None = None
-) -> Verified:
-    """A demand that is None is not checked."""
+def verify(context: RequestContext, query: Iterable[tuple[str, str]] = ()) -> Verified:
     named = context.request.project_header
     if named and ids.is_id("prj", named):
         context.tx.expect(project_at(named))
@@ -36,13 +30,12 @@ def verify(
     key, project = holder.key, holder.pinned_project or _project_of_org_key(holder)
     holder.admit(project)
 
-    if role is not None and role not in _ROLES:
-        raise invalid("role", f"must be one of {', '.join(_ROLES)}.")
-    if role is not None and rank(key.role) < rank(_ROLES[role]):
-        raise forbidden(f"This needs a key with the role {role}; this key's is {key.role}.")
-    if env is not None and (env not in project.envs or key.env_name not in (None, env)):
+    demands = read_demands(query)
+    if rank(key.role) < rank(demands.role):
+        raise forbidden(f"This needs a key with the role {demands.role}; this key's is {key.role}.")
+    if demands.env is not None and (demands.env not in project.envs or key.env_name not in (None, demands.env)):
         raise forbidden("This key does not reach that env. Use a key that is scoped to it.")
-    if cell is not None and (cells := key.cell_scopes) is not None and cell not in cells:
+    if demands.cells and (cells := key.cell_scopes) is not None and any(each not in cells for each in demands.cells):
         raise forbidden("This key does not reach that cell. Use a key that is scoped to it.")
 
     if project.monthly_quota is not None:

@@ -1,0 +1,64 @@
+"""What a backend asks of its caller. It is read by hand, because a model would bring pydantic into every cold start."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import get_args
+
+from tenantry.base.errors import invalid
+from tenantry.records.roles import ProjectRole
+
+NAMES = ("role", "env", "cell")
+_ROLES: dict[str, ProjectRole] = {role: role for role in get_args(ProjectRole)}
+
+
+@dataclass(frozen=True)
+class Demands:
+    """One that is left out is not checked."""
+
+    role: ProjectRole | None
+    env: str | None
+    cells: list[str]
+
+
+def read_demands(pairs: Iterable[tuple[str, str]]) -> Demands:
+    values: dict[str, list[str]] = {name: [] for name in NAMES}
+    for name, value in pairs:
+        if name in values:
+            values[name].append(value)
+        elif _could_be_meant_as_demand(name[:100].lower()):
+            # Ignoring it would let in a caller whom the backend meant to keep out.
+            raise invalid(name[:100], f"is not a demand. Those that verify knows are {', '.join(NAMES)}.")
+
+    def only(name: str) -> str | None:
+        if len(values[name]) > 1:
+            raise invalid(name, "may be given only once.")
+        return values[name][0] if values[name] else None
+
+    role = only("role")
+    if role is not None and role not in _ROLES:
+        raise invalid("role", f"must be one of {', '.join(_ROLES)}.")
+    return Demands(_ROLES[role] if role else None, only("env"), values["cell"])
+
+
+@lru_cache(maxsize=256)
+def _could_be_meant_as_demand(name: str) -> bool:
+    return any(word in name for word in (*NAMES, "scope", "project")) or any(_is_near(name, each) for each in NAMES)
+
+
+def _is_near(name: str, demand: str) -> bool:
+    """A slip of the finger, or a short form such as `perms`."""
+    stem = name.removesuffix("s")
+    if sorted(stem) == sorted(demand) or (len(stem) >= 4 and demand.startswith(stem)):
+        return True
+    slips = 0 if len(demand) < 3 else 1 if len(demand) < 7 else 2
+    return min(_edits(name, demand), _edits(stem, demand)) <= slips
+
+
+def _edits(one: str, other: str) -> int:
+    row = list(range(len(other) + 1))
+    for place, letter in enumerate(one, 1):
+        above, row = row, [place]
+        for column, wanted in enumerate(other):
+            row.append(min(row[-1] + 1, above[column + 1] + 1, above[column] + (letter != wanted)))
+    return row[-1]
