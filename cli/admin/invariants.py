@@ -96,7 +96,7 @@ def tallies_exact(table: Snapshot) -> Breaches:
     actual.update((membership.org_id, "members") for membership in table.all(MEMBERSHIP))
     actual.update((key.scope_id, "keys") for key in table.all(KEY) if not key.revoked_at)
     tallied: dict[tuple[str, str], int] = {
-        (each.scope_id, each.counted): each.value for each in table.all(TALLY) if each.counted != "invites_sent"
+        (each.scope_id, each.counted): each.value for each in table.all(TALLY) if "invites" not in each.counted
     }
     for place in actual.keys() | tallied.keys():
         if actual[place] != tallied.get(place, 0):

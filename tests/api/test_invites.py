@@ -1,5 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
+from tenantry.records.orgs import ORG, org_at
+from tenantry.table.transaction import Transaction
 from tests.support.wiretap import wiretap
 from tests.support.world import PASSWORD, new_email, new_team, sign_up
 
@@ -185,7 +189,10 @@ def test_bad_invites(api, team):
 
 
 def test_names_stay_text_in_the_mail(api, mailbox):
-    team = new_team(api, org_name='<a href="x">Evil</a>\r\nBcc: a@example.com', display_name="<b>Eve</b> & co")
+    team, tx = new_team(api, display_name="<b>Eve</b> & co"), Transaction()
+    name = '<a href="x">Evil</a>\r\nBcc: a@example.com'  # which earlier releases stored
+    tx.put(ORG, replace(tx.get(org_at(team.id)), name=name))
+    tx.commit()
     (mail,) = mailbox(team.invite(new_email(), "member")["email"])
 
     assert mail.subject == 'You are invited to <a href="x">Evil</a> Bcc: a@example.com'
@@ -205,7 +212,8 @@ def test_an_invite_stands_when_its_mail_cannot_be_sent(team, outsider, configure
     accept(outsider, invite).ok()
 
 
-def test_an_org_holds_a_thousand_pending_invites(own_stack, team, configure):
+@pytest.mark.proof
+def test_an_org_holds_a_thousand_pending_invites_and_counts_them_only_near_that(own_stack, team, configure, clock):
     configure(MailFrom="")
     invites = [team.invite(new_email(), "member") for _ in range(999)]
 
@@ -218,6 +226,23 @@ def test_an_org_holds_a_thousand_pending_invites(own_stack, team, configure):
     team.invite(invites[0]["email"], "admin")  # takes the place of one
     team.owner.delete(f"/v1/invites/{invites[1]['id']}").ok()
     send().ok(201)
+
+    for invite in invites[2:5]:
+        team.owner.delete(f"/v1/invites/{invite['id']}").ok()
+    sign_up(team.api, email=invites[5]["email"], invite_token=invites[5]["token"])
+    with wiretap.record() as calls:
+        assert [send().status for _ in range(4)] == [201] * 4
+    assert "Query" not in {call.operation for call in calls}
+    send().refused(409, "limit_reached")
+
+    clock.forward(days=7)
+    owner = team.owner.using(
+        team.api.post("/v1/auth/login", {"email": team.owner.email, "password": PASSWORD}).ok()["token"]
+    )
+    team.invite(new_email(), "member", by=owner)  # counts, and finds that they have all expired
+    with wiretap.record() as calls:
+        team.invite(new_email(), "member", by=owner)
+    assert "Query" not in {call.operation for call in calls}
 
 
 @pytest.mark.parametrize("way_back", ["org role", "override", "lifted override", "invite", "project", "org"])
@@ -241,3 +266,13 @@ def test_an_invite_that_died_with_its_senders_rights_does_not_come_back_with_the
     invitee.post("/v1/invites/accept", {"token": token}).refused(404, "invite_not_found")
     again = team.invite(invitee.email, "viewer", project, by=sender)["token"]
     invitee.post("/v1/invites/accept", {"token": again}).ok()
+
+
+@pytest.mark.parametrize(("graces", "status"), [([0], 404), ([3600], 200), ([3600, 0], 404), ([0, 3600], 404)])
+def test_an_invite_dies_with_the_secret_that_sent_it_when_that_ends_with_no_grace(api, team, graces, status):
+    key, invitee = team.key(role="admin", environment="live"), new_team(api).owner
+    token = team.invite(invitee.email, "member", by=key)["token"]
+    for grace in graces:
+        key = team.rotate(key, grace_seconds=grace)
+    assert invitee.post("/v1/invites/accept", {"token": token}).status == status
+    invitee.post("/v1/invites/accept", {"token": team.invite(invitee.email, "member", by=key)["token"]}).ok()

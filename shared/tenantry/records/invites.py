@@ -29,7 +29,7 @@ class Invite:
     token_digest: str
     sender_id: str
     sender_membership_id: str | None  # None when a key sent it
-    removals_seen: list[str]  # the invitee's removals from before it was sent; any other ends it
+    removals_seen: list[str]  # the removals and cutoffs from before it was sent; any other ends it
     created_at: Timestamp
     expires_at: Timestamp
     accepted_by: str | None = None
@@ -77,7 +77,17 @@ class Invitee:
     created_at: Timestamp
 
 
-def _dropped_at(row: Invite | Invitee) -> Timestamp:
+@dataclass(frozen=True)
+class Cutoff:
+    """Marks that a key's secret ended with no grace, which ends the invites that the key sent before."""
+
+    id: str
+    scope_id: str
+    key_id: str
+    created_at: Timestamp
+
+
+def _dropped_at(row: Invite | Invitee | Cutoff) -> Timestamp:
     return clock.later(row.created_at, KEPT_FOR)
 
 
@@ -85,6 +95,15 @@ INVITE = Kind(
     "invite", Invite, key=("{scope_id}", "invite#{id}"), copy=("{org_id}", "invite#{id}"), expires=_dropped_at
 )
 INVITEE = Kind("invitee", Invitee, key=("{scope_id}", "invitee#{email}"), expires=_dropped_at)
+CUTOFF = Kind("cutoff", Cutoff, key=("{scope_id}", "cutoff#{key_id}"), expires=_dropped_at)
+
+
+def cutoff_at(key_id: str) -> Ref[Cutoff]:
+    return CUTOFF.at(scope_id=ids.scope_of(key_id), key_id=key_id)
+
+
+def end_invites_of_key(tx: Transaction, key_id: str) -> None:
+    tx.put(CUTOFF, Cutoff(ids.new_id("rem"), ids.scope_of(key_id), key_id, clock.now()), overwrite=True)
 
 
 def invite_at(invite_id: str) -> Ref[Invite]:

@@ -6,7 +6,7 @@ from typing import Literal
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
 
-Counted = Literal["projects", "members", "keys", "invites_sent"]
+Counted = Literal["projects", "members", "keys", "invites_sent", "invites_ended"]
 
 
 @dataclass(frozen=True)

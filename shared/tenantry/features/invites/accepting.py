@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from tenantry.access.callers import Person
 from tenantry.base import clock, emails, tokens
 from tenantry.base.errors import Code, Refusal
-from tenantry.features.invites import validity
+from tenantry.features.invites import capacity, validity
 from tenantry.features.invites.usecases import change_of
 from tenantry.records.audit import Change
 from tenantry.records.invites import INVITE, Acceptance, Invite, invite_at, invite_id_of, no_such_invite
@@ -65,7 +65,9 @@ def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) ->
     """Stages the access that the invite gives. Someone who already has access keeps their role."""
     invite = opened.invite
     if not is_invitee(tx, invite, user, email):
-        message = "This invite is for another email address. Sign in with the invited one, verified if from a provider."
+        message = "This invite is for another email address. Sign in with the invited one."
+        if email is None:
+            message = "Your sign-in provider gave no verified email. Verify it there, and allow the email scope."
         raise Refusal(Code.INVITE_EMAIL_MISMATCH, message, field="email")
     tx.expect(tallies.tally_at(invite.org_id, "members"))
     membership = tx.get(membership_at(invite.org_id, user.id))
@@ -77,6 +79,7 @@ def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) ->
             raise no_such_invite()
         return Acceptance(invite.org_id, invite.project_id, role), []
 
+    capacity.free_place_of(tx, invite)
     tx.put(INVITE, replace(invite, accepted_by=user.id))
     changes = [change_of("invite.accepted", invite)]
     if membership is None:

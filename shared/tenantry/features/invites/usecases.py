@@ -8,14 +8,13 @@ from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
 from tenantry.base import clock, ids, mail, tokens
-from tenantry.base.errors import Code, Refusal, invalid
+from tenantry.base.errors import invalid
 from tenantry.base.paging import Page, Paging, paginate
-from tenantry.features.invites import validity
+from tenantry.features.invites import capacity, validity
 from tenantry.features.invites.inputs import NewInvite
 from tenantry.records.audit import AuditAction, Change
 from tenantry.records.invites import (
     LIFETIME,
-    MOST_PENDING,
     Invite,
     SentInvite,
     insert_invite,
@@ -27,7 +26,6 @@ from tenantry.records.invites import (
     remove_invite,
 )
 from tenantry.records.projects import project_at
-from tenantry.table import tallies
 
 
 def listing(access: Access) -> Action:
@@ -41,13 +39,14 @@ def send_invite(access: Access, new: NewInvite) -> SentInvite:
         raise invalid("role", "an org has no viewers. Invite an admin or a member, or give a project_id.")
     access.require_above(new.role)
 
-    removals = validity.removals_of(access.org.id, access.project_id, new.email)
-    tx.expect(*removals, tallies.tally_at(access.org.id, "invites_sent"))
+    removals = validity.ending_marks(access.org.id, access.project_id, new.email, access.caller.id)
+    tx.expect(*removals)
+    capacity.expect(tx, access.org.id)
     retry = IdempotentCall(access.caller, SentInvite, access.scope_id, new)
     if first := retry.first_answer():
         return first
     replaced = latest_invites(tx, access.scope_id, new.email)
-    _make_room(access, replaced)
+    capacity.make_room(tx, access.org.id, replaced)
 
     invite_id, now = ids.new_scoped_id("inv", access.scope_id), clock.now()
     token = new_token(invite_id)
@@ -90,6 +89,7 @@ def revoke_invite(access: Access, invite_id: str) -> None:
     if invite is None or invite.scope_id != access.scope_id or invite.accepted_by:
         raise no_such_invite()
     access.require(validity.sending(access.project_id))
+    capacity.free_place_of(access.tx, invite)
     remove_invite(access.tx, invite)
     access.caller.commit(change_of("invite.revoked", invite))
 
@@ -98,17 +98,6 @@ def change_of(action: AuditAction, invite: Invite) -> Change:
     summary = {"email": invite.email, "role": invite.role}
     before, after = (summary, {}) if action == "invite.revoked" else ({}, summary)
     return Change(action, invite.id, invite.org_id, invite.project_id, before, after)
-
-
-def _make_room(access: Access, replaced: list[Invite]) -> None:
-    """Invites expire and die unannounced, so no counter could follow the pending ones. They are counted here, and a
-    tally of all ever sent bounds how many more can get in between that count and the commit."""
-    org_id = access.org.id
-    ever_sent = waiting = tallies.current(access.tx, org_id, "invites_sent")
-    if ever_sent >= MOST_PENDING:
-        waiting = sum(1 for invite in validity.pending(invites_in(org_id)) if invite not in replaced)
-    if not tallies.try_add_one(access.tx, org_id, "invites_sent", at_most=ever_sent + MOST_PENDING - waiting):
-        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_PENDING:,} pending invites. Revoke some.")
 
 
 def _in_environment_of_caller(access: Access, invite: Invite) -> bool:
@@ -128,8 +117,11 @@ def _mail_for(access: Access, sent: SentInvite) -> mail.Mail:
     return mail.Mail(
         to=sent.invite.email,
         subject=f"You are invited to {place}",
-        lead=f"{sender} has invited you to join {place}, with the role {sent.invite.role}.",
+        lead=f"{sender} has invited you to join {place}. New members join as {sent.invite.role}.",
         button="Accept the invite",
         link=sent.accept_url,
-        footnote="The link works for 7 days. If you did not expect it, you can ignore this mail.",
+        footnote=(
+            "If you already have access, your role stays as it is. The link works for 7 days. "
+            "If you did not expect it, you can ignore this mail."
+        ),
     )

@@ -6,10 +6,10 @@ from itertools import islice
 from typing import Any
 
 from tenantry.access.rights import Action
-from tenantry.base import clock, emails
-from tenantry.records.invites import Invite, invite_at, invites_in, remove_invite
+from tenantry.base import clock, emails, ids
+from tenantry.records.invites import Invite, cutoff_at, invite_at, invites_in, remove_invite
 from tenantry.records.keys import key_at
-from tenantry.records.members import Removal, membership_at, org_role, override_at, project_role, removal_at
+from tenantry.records.members import membership_at, org_role, override_at, project_role, removal_at
 from tenantry.records.orgs import Org, org_at
 from tenantry.records.projects import Project, project_at
 from tenantry.records.roles import Role, rank
@@ -24,8 +24,11 @@ def sending(project_id: str | None) -> Action:
     return Action.INVITE_TO_PROJECT if project_id else Action.INVITE_TO_ORG
 
 
-def removals_of(org_id: str, project_id: str | None, email: str) -> list[Ref[Removal]]:
-    return [removal_at(scope, each) for scope in (org_id, project_id) if scope for each in emails.spellings(email)]
+def ending_marks(org_id: str, project_id: str | None, email: str, sender_id: str) -> list[Ref[Any]]:
+    """Where something that ends an invite leaves its mark: a removal of the invitee, or a cutoff of the sending key."""
+    scopes = filter(None, (org_id, project_id))
+    removals: list[Ref[Any]] = [removal_at(scope, each) for scope in scopes for each in emails.spellings(email)]
+    return [*removals, cutoff_at(sender_id)] if ids.is_scoped_id("key", sender_id) else removals
 
 
 def target_if_alive(tx: Transaction, invite: Invite) -> tuple[Org, Project | None] | None:
@@ -35,7 +38,7 @@ def target_if_alive(tx: Transaction, invite: Invite) -> tuple[Org, Project | Non
     project = tx.get(project_at(invite.project_id)) if invite.project_id else None
     if org is None or (invite.project_id and project is None):
         return None
-    removals = map(tx.get, removals_of(invite.org_id, invite.project_id, invite.email))
+    removals = map(tx.get, ending_marks(invite.org_id, invite.project_id, invite.email, invite.sender_id))
     if any(removal and removal.id not in invite.removals_seen for removal in removals):
         return None
     held = rank(_role_of_sender(tx, invite, org, project))
@@ -71,7 +74,7 @@ def delete_dead_invites(org_id: str, sender_id: str) -> None:
 
 def _depends_on(invite: Invite) -> Iterator[Ref[Any]]:
     yield org_at(invite.org_id)
-    yield from removals_of(invite.org_id, invite.project_id, invite.email)
+    yield from ending_marks(invite.org_id, invite.project_id, invite.email, invite.sender_id)
     yield membership_at(invite.org_id, invite.sender_id) if invite.sender_membership_id else key_at(invite.sender_id)
     if invite.project_id:
         yield project_at(invite.project_id)

@@ -6,6 +6,7 @@ from tenantry.access import key_secrets
 from tenantry.base import clock, tokens
 from tenantry.base.errors import Code, Refusal
 from tenantry.records.audit import AuditAction, Change
+from tenantry.records.invites import end_invites_of_key
 from tenantry.records.keys import GRACE, KEY, MOST_KEYS, Grace, IssuedKey, Key, grace_at
 from tenantry.table import tallies
 from tenantry.table.transaction import Transaction
@@ -28,6 +29,7 @@ def stage_rotation(tx: Transaction, key: Key, grace_seconds: int) -> tuple[Issue
         tx.put(GRACE, grace, overwrite=True)
     else:
         tx.delete_at(grace_at(key.id))
+        end_invites_of_key(tx, key.id)
     return issued, _change_of("key.rotated", key, issued.key, ("prefix", "grace_expires_at"))
 
 
