@@ -100,7 +100,7 @@ def platform_send_invite(gate: Gate, project_id: str, body: Body[PlatformNewInvi
 @routes.post("/platform/v1/invites/accept", refuses=UNACCEPTABLE)
 def platform_accept_invite(gate: Gate, body: Body[PlatformInviteToken]) -> Acceptance:
     """Accept an invite that was sent to your email."""
-    return acceptance_shape(accepting.accept_invite(gate.person(), body.read().token))
+    return acceptance_shape(accepting.accept_invite(gate.invitee(), body.read().token))
 
 
 def _shape(member: Member, owner_id: str) -> PlatformMember:

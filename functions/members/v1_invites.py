@@ -75,7 +75,7 @@ def revoke_invite(gate: Gate, invite_id: str) -> RevokedInvite:
 @routes.post("/v1/invites/accept", callers="people", refuses=UNACCEPTABLE)
 def accept_invite(gate: Gate, body: Body[InviteToken]) -> Acceptance:
     """Accept an invite that was sent to your email."""
-    return acceptance_shape(accepting.accept_invite(gate.person(), body.read().token))
+    return acceptance_shape(accepting.accept_invite(gate.invitee(), body.read().token))
 
 
 def sent_shape(sent: model.SentInvite) -> SentInvite:

@@ -2,6 +2,7 @@ import secrets
 
 import pytest
 
+from tenantry.base.instance import Instance
 from tests.support.providers import GitHub
 from tests.support.world import new_email
 
@@ -67,3 +68,26 @@ def test_nothing_of_tenantrys_is_ever_sent_to_github(api, team, github, configur
             api.using(variant).get("/v1/whoami")
             api.using(variant).get(PROJECTS)
     assert github.received == []
+
+
+def test_a_dead_token_is_asked_about_once(api, github):
+    dead = api.using(f"gho_{secrets.token_hex(18)}")
+    assert {dead.get(PROJECTS).status for _ in range(50)} == {401}
+    assert len(github.received) == 1
+
+
+def test_failed_checks_are_limited_by_address_but_not_for_a_token_that_has_passed(api, github, configure, clock):
+    clock.to_next_hour()
+    configure(AuthAttemptsPerMinute="3")
+    backend = type(api)(api.transport.from_address("192.0.2.7"))
+    known = [backend.using(github.token()) for _ in range(5)]
+    assert [each.get(PROJECTS).status for each in known] == [200] * 5
+
+    github.received.clear()
+    assert [backend.using(f"gho_{secrets.token_hex(9)}").get(PROJECTS).status for _ in range(5)] == [401] * 3 + [
+        429
+    ] * 2
+    assert len(github.received) == 3
+    with Instance().active():
+        known[0].get(PROJECTS).ok()
+    api.using(github.token()).get(PROJECTS).ok()

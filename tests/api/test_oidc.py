@@ -130,3 +130,30 @@ def test_a_used_invite_is_nothing_to_another_user_with_that_email(api, team, pro
     first, second = (api.using(provider.token(email=invite["email"], email_verified=True)) for _ in range(2))
     first.post("/v1/invites/accept", {"token": invite["token"]}).ok()
     second.post("/v1/invites/accept", {"token": invite["token"]}).refused(404, "invite_not_found")
+
+
+@pytest.mark.parametrize(("claim", "status"), [(True, 200), ("1", 200), (False, 403), ("0", 403)])
+def test_entra_vouches_for_an_email_in_its_own_claim(api, team, provider, claim, status):
+    invite = team.invite(new_email(), "member")
+    person = api.using(provider.token(email=invite["email"], xms_edov=claim))
+    assert person.post("/v1/invites/accept", {"token": invite["token"]}).status == status
+
+
+def test_a_token_without_an_email_is_completed_from_userinfo_when_accepting(api, team, provider):
+    invite, person = team.invite(new_email(), "member"), api.using(provider.token(sub="bo"))
+
+    def accept():
+        return person.post("/v1/invites/accept", {"token": invite["token"]})
+
+    accept().refused(403, "invite_email_mismatch", "gave no verified email")
+    provider.userinfo = {"sub": "someone else", "email": invite["email"], "email_verified": True}
+    accept().refused(403, "invite_email_mismatch", "gave no verified email")
+    provider.userinfo["sub"] = "bo"
+    assert accept().ok()["role"] == "member"
+    assert team.owner.every(f"/v1/orgs/{team.id}/members")[-1]["email"] == invite["email"]
+
+
+def test_a_person_with_no_org_on_an_invite_only_stage_is_told_to_accept_an_invite(api, provider, configure):
+    configure(Signup="invite")
+    refusal = api.using(provider.token()).get("/v1/projects").refused(400, "no_active_org", "ccept an invite")
+    assert "Create" not in refusal["message"]

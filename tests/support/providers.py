@@ -57,6 +57,7 @@ class OidcProvider(LoopbackServer):
     def __init__(self):
         super().__init__()
         self.issuer = f"{self.url}/{secrets.token_hex(4)}/"  # with the closing slash that Auth0 has
+        self.userinfo = None
         self.rotate_key()
 
     def rotate_key(self, algorithm="ES256"):
@@ -73,7 +74,13 @@ class OidcProvider(LoopbackServer):
 
     def answer(self, method, path, headers, body):
         if self.url + path == f"{self.issuer}.well-known/openid-configuration":
-            return 200, {"issuer": self.issuer, "jwks_uri": f"{self.url}/keys"}, {}
+            return (
+                200,
+                {"issuer": self.issuer, "jwks_uri": f"{self.url}/keys", "userinfo_endpoint": f"{self.url}/me"},
+                {},
+            )
+        if path == "/me":
+            return (200, self.userinfo, {}) if self.userinfo else (401, {}, {})
         if path == "/keys":
             public = jwt.get_algorithm_by_name(self.algorithm).to_jwk(self.key.public_key(), as_dict=True)
             return 200, {"keys": [public | {"kid": self.key_id, "use": "sig", "alg": self.algorithm}]}, {}

@@ -11,6 +11,7 @@ from tenantry.access.requests import RequestContext
 from tenantry.access.rights import Action
 from tenantry.base import ids
 from tenantry.base.errors import Code, Refusal, forbidden
+from tenantry.base.settings import settings
 from tenantry.records.orgs import find_org_id, org_at
 from tenantry.records.projects import find_project_id, no_such_project, project_at
 
@@ -28,6 +29,11 @@ class Gate(RequestContext):
         if not isinstance(caller, Person):
             raise forbidden("A key cannot do this. Sign in as a person.")
         return caller
+
+    def invitee(self) -> Person:
+        """A person, with the email that their provider vouches for even if their token does not carry it."""
+        self.request.needs_email = True
+        return self.person()
 
     def org(self, id_or_slug: str | None = None) -> Access:
         """The org that is named, or else the current one."""
@@ -152,4 +158,5 @@ class Gate(RequestContext):
 
 
 def _no_active_org() -> Refusal:
-    return Refusal(Code.NO_ACTIVE_ORG, "You are in no org. Create one, or accept an invite.")
+    ways_in = "Create one, or accept an invite" if settings().open_signup else "Accept an invite to join one"
+    return Refusal(Code.NO_ACTIVE_ORG, f"You are in no org. {ways_in}.")

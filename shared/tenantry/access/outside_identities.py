@@ -17,9 +17,9 @@ from tenantry.table.dynamo import Conflict
 def authenticate_outsider(context: RequestContext, credential: str) -> Person | None:
     """None if the credential is no provider's."""
     if settings().oidc_issuer and oidc.looks_like_jwt(credential):
-        identity = oidc.identify(credential)
+        identity = oidc.identify(credential, needs_email=context.request.needs_email)
     elif settings().github_client_id and github.looks_like_github_token(credential):
-        identity = github.identify(credential)
+        identity = github.identify(credential, context.request.source_ip)
     else:
         return None
     user = find_by_identity(context.tx, identity.digest)

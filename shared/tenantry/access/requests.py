@@ -30,6 +30,7 @@ class Request:
     base_url: str
     credential: str | None = field(default=None, repr=False)
     accepts_keys: bool = True
+    needs_email: bool = False  # worth a call to the provider, if the token has none
     project_header: str | None = None
     org_header: str | None = None
     idempotency_key: str | None = field(default=None, repr=False)

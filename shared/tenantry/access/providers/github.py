@@ -1,16 +1,21 @@
 """OAuth tokens that GitHub issued to the team's own app."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 from urllib3.util import make_headers
 
+from tenantry.access import limits
 from tenantry.access.providers import http
 from tenantry.access.providers.identity import Identity, identity_from
-from tenantry.base import tokens, vault
+from tenantry.base import clock, tokens, vault
 from tenantry.base.cache import LocalCache
-from tenantry.base.errors import unauthorized
+from tenantry.base.errors import Refusal, Unavailable, unauthorized
 from tenantry.base.settings import settings
+from tenantry.records.provider_tokens import PASSED_TOKEN, PassedToken
+from tenantry.table.dynamo import Conflict
+from tenantry.table.transaction import Transaction
 
 # Only what has the shape of GitHub's own user tokens is ever sent there.
 _TOKEN = re.compile(r"gh[ou]_[A-Za-z0-9_]{1,251}")
@@ -18,25 +23,70 @@ _HEADERS = {"Accept": "application/vnd.github+json", "User-Agent": "tenantry"}
 
 # An answer is kept from when it arrives, so the margin under a minute allows for a slow one.
 _answers: LocalCache[str, Identity] = LocalCache(capacity=1000, seconds=45)
+_refused: LocalCache[str, bool] = LocalCache(capacity=10_000, seconds=clock.HOUR)
+_MARK_LASTS = 90 * clock.DAY
 
 
 def looks_like_github_token(credential: str) -> bool:
     return _TOKEN.fullmatch(credential) is not None
 
 
-def identify(token: str) -> Identity:
-    identity = _answers.get(tokens.digest(token))
+def identify(token: str, source_ip: str) -> Identity:
+    digest = tokens.digest(token)
+    if _refused.get(digest):
+        raise _not_known()
+    identity = _answers.get(digest) or _ask_sparingly(token, digest, source_ip)
     if identity is None:
-        try:
-            user = _user_of(token)
-            name = user.get("name") or user.get("login")
-            identity = identity_from(
-                settings().github_api_url, str(int(user["id"])), _verified_email(token), name, user.get("avatar_url")
-            )
-        except (KeyError, TypeError, AttributeError, ValueError) as error:
-            raise http.ProviderDown from error
-        _answers.put(tokens.digest(token), identity)
+        raise _not_known()
     return identity
+
+
+def identity_of(token: str) -> Identity | None:
+    """What GitHub says now. None if it does not know the token."""
+    try:
+        user = _user_of(token)
+        if user is None:
+            return None
+        name, issuer = user.get("name") or user.get("login"), settings().github_api_url
+        return identity_from(issuer, str(int(user["id"])), _verified_email(token), name, user.get("avatar_url"))
+    except (KeyError, TypeError, AttributeError, ValueError) as error:
+        raise http.ProviderDown from error
+
+
+def _ask_sparingly(token: str, digest: str, source_ip: str) -> Identity | None:
+    """GitHub's allowance is for the whole app, so failed checks are limited for each address.
+
+    A token that has passed before is exempt: a team's backend is one address, and forwards bad tokens with the good.
+    """
+    tx = Transaction()
+    passed = tx.peek(PASSED_TOKEN.at(token_digest=digest))
+    refund = limits.spend() if passed else limits.spend(limits.failed_token_checks(source_ip))
+    try:
+        identity = identity_of(token)
+    except http.ProviderDown:
+        refund()
+        raise
+    if identity:
+        refund()
+        _answers.put(digest, identity)
+    else:
+        _refused.put(digest, True)
+    with suppress(Conflict, Unavailable):  # the mark is a courtesy
+        _update_mark(tx, digest, passed, passes=identity is not None)
+    return identity
+
+
+def _update_mark(tx: Transaction, digest: str, mark: PassedToken | None, *, passes: bool) -> None:
+    if passes and (mark is None or clock.has_passed(clock.later(mark.expires_at, -_MARK_LASTS / 2))):
+        tx.put(PASSED_TOKEN, PassedToken(digest, clock.later(clock.now(), _MARK_LASTS)), overwrite=True)
+        tx.commit()
+    elif mark and not passes:
+        tx.delete(PASSED_TOKEN, mark)
+        tx.commit()
+
+
+def _not_known() -> Refusal:
+    return unauthorized("GitHub does not know this token as one of this app's. Sign in again.")
 
 
 def _user_of(token: str) -> Any:
@@ -45,9 +95,7 @@ def _user_of(token: str) -> Any:
     app = make_headers(basic_auth=f"{stage.github_client_id}:{vault.secret(stage.github_client_secret_arn).strip()}")
     url = f"{stage.github_api_url}/applications/{stage.github_client_id}/token"
     response = http.request("POST", url, _HEADERS | app, {"access_token": token})
-    if response.status == 404:
-        raise unauthorized("GitHub does not know this token as one of this app's. Sign in again.")
-    return http.json_of(response)["user"]
+    return None if response.status in (404, 422) else dict(http.json_of(response)["user"])
 
 
 def _verified_email(token: str) -> object:
