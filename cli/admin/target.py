@@ -9,9 +9,6 @@ from ..terminal import Failure
 
 
 def use_deployed(stage: str) -> None:
-    # botocore reads only AWS_DEFAULT_REGION, where the AWS and SAM command lines prefer this one.
-    if region := os.environ.get("AWS_REGION"):
-        aws.session().set_config_variable("region", region)
     stack = f"tenantry-{stage}"
     try:
         resource = aws.client("cloudformation").describe_stack_resource(

@@ -2,8 +2,6 @@
 
 import json
 
-from botocore.exceptions import ReadTimeoutError
-
 TRANSACTION = "TransactWriteItems"
 FAULTS = []
 
@@ -56,7 +54,12 @@ def short_page(call):
 
 @fault()
 def timeout(call):
-    raise ReadTimeoutError(endpoint_url=call.request.url)
+    raise TimeoutError
+
+
+@fault(TRANSACTION)
+def refused_connection(call):
+    raise ConnectionRefusedError
 
 
 @fault(TRANSACTION, "UpdateItem")
@@ -75,3 +78,8 @@ def lost_reply_of_an_engine_that_forgets_the_token(call):
 def error_after_the_write(call):
     call.send()
     return call.fail("InternalServerError", 500)
+
+
+@fault(TRANSACTION, "UpdateItem")
+def damaged_reply(call):
+    return call.send()._replace(crc32="1")

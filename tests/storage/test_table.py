@@ -2,13 +2,13 @@
 
 import os
 from dataclasses import dataclass, replace
-from unittest.mock import patch
 
 import pytest
 
 from tenantry.base import aws, clock, ids
 from tenantry.base.errors import Refusal, forbidden
-from tenantry.table import connection, dynamo, tallies, transaction
+from tenantry.base.instance import Instance
+from tenantry.table import dynamo, tallies, transaction
 from tenantry.table.connection import TableUnavailable
 from tenantry.table.dynamo import Conflict
 from tenantry.table.kinds import Address, Kind, UnknownFormat
@@ -29,22 +29,15 @@ class Note:
 NOTE = Kind("note", Note, key=("{id}", "note"), copy=("{book}", "note#{id}"))
 
 
-def forget_clients():
-    aws.client.cache_clear()
-    connection.client.cache_clear()
-
-
 @pytest.fixture(scope="module", params=["ministack", "moto"], autouse=True)
 def engine(api, request):
     with stage.own_table() as stack:
         if request.param == "ministack":
             yield
             return
-        with moto_endpoint() as endpoint, patch.dict(os.environ, AWS_ENDPOINT_URL_DYNAMODB=endpoint):
-            forget_clients()
+        with moto_endpoint() as endpoint, Instance(os.environ | {"AWS_ENDPOINT_URL_DYNAMODB": endpoint}).active():
             resources.create_table(stack.table, aws.client("dynamodb"))
             yield
-        forget_clients()
 
 
 def write(*notes, **options):

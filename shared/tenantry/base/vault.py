@@ -3,11 +3,13 @@
 import hmac
 from typing import Literal
 
-from tenantry.base import aws
 from tenantry.base.cache import LocalCache
 from tenantry.base.clock import MINUTE
 from tenantry.base.errors import Unavailable
 from tenantry.base.settings import settings
+from tenantry.base.transport import calls
+from tenantry.base.transport.endpoints import SECRETS_MANAGER
+from tenantry.base.transport.failures import CallFailed
 
 _values: LocalCache[str, str] = LocalCache(capacity=4, seconds=5 * MINUTE)
 
@@ -15,10 +17,7 @@ _values: LocalCache[str, str] = LocalCache(capacity=4, seconds=5 * MINUTE)
 def secret(arn: str) -> str:
     value = _values.get(arn)
     if value is None:
-        try:
-            value = str(aws.client("secretsmanager").get_secret_value(SecretId=arn)["SecretString"])
-        except aws.AWS_ERRORS as error:
-            raise Unavailable("Secrets Manager") from error
+        value = _fetch(arn, retries=1)
         _values.put(arn, value)
     return value
 
@@ -26,3 +25,12 @@ def secret(arn: str) -> str:
 def derived_key(purpose: Literal["sessions", "sealing", "forms"]) -> bytes:
     """A key for each purpose, so that nothing signed or sealed for one passes for another."""
     return hmac.digest(secret(settings().session_secret_arn).encode(), purpose.encode(), "sha256")
+
+
+def _fetch(arn: str, retries: int) -> str:
+    try:
+        return str(calls.start(SECRETS_MANAGER, "GetSecretValue", {"SecretId": arn})()["SecretString"])
+    except CallFailed as failure:
+        if retries and failure.is_transient:
+            return _fetch(arn, retries - 1)
+        raise Unavailable("Secrets Manager") from failure

@@ -1,26 +1,16 @@
 """One call to DynamoDB, and what each way of failing means."""
 
-import json
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
 from typing import Any
 
-from botocore.exceptions import BotoCoreError, ClientError
-
-from tenantry.base import aws
 from tenantry.base.errors import Unavailable
+from tenantry.base.transport import calls
+from tenantry.base.transport.endpoints import DYNAMODB
+from tenantry.base.transport.failures import CallFailed, ServiceError
 from tenantry.table import backoff
 
 _CONDITION_FAILED = frozenset({"ConditionalCheckFailedException", "TransactionCanceledException"})
 _THROTTLED_ACTION = frozenset({"ProvisionedThroughputExceeded", "ThrottlingError"})
-_TURNED_AWAY = frozenset(
-    {
-        "ProvisionedThroughputExceededException",
-        "RequestLimitExceeded",
-        "ThrottlingException",
-        "TransactionConflictException",
-    }
-)
 
 
 class TableUnavailable(Unavailable):
@@ -44,6 +34,32 @@ class Rejected(Exception):
         self.reasons = reasons
 
 
+class Pending:
+    """A call that is on its way. Others can be started before its answer is asked for."""
+
+    def __init__(self, operation: str, request: dict[str, Any]) -> None:
+        self._wait: Callable[[], Any] | None = None
+        self._outcome: Any = None
+        try:
+            self._wait = calls.start(DYNAMODB, operation.title().replace("_", ""), request)
+        except CallFailed as failure:
+            self._outcome = failure
+
+    def result(self) -> Any:
+        """Waits for the answer, and returns or raises as `send` does. Asking again sends nothing."""
+        if wait := self._wait:
+            self._wait = None
+            try:
+                self._outcome = wait()
+            except CallFailed as failure:
+                self._outcome = failure
+        if not isinstance(self._outcome, CallFailed):
+            return self._outcome
+        if meaning := _meaning_of(self._outcome):
+            raise meaning from self._outcome
+        raise self._outcome
+
+
 def tries() -> Iterator[int]:
     return backoff.attempts(most=7, seconds=5)
 
@@ -61,39 +77,29 @@ def call(operation: str, **request: Any) -> Any:
 
 def send(operation: str, **request: Any) -> Any:
     """Sends once."""
-    try:
-        return getattr(client(), operation)(**request)
-    except BotoCoreError as error:
-        raise Transient(maybe_applied=True) from error
-    except ClientError as error:
-        code = error.response["Error"].get("Code")
-        reasons = [reason["Code"] for reason in error.response.get("CancellationReasons", [])]
-        # A throttled transaction is sent again as it is. Deciding again would add reads to an overloaded table.
-        if code in _TURNED_AWAY or (
-            _THROTTLED_ACTION.intersection(reasons) and "ConditionalCheckFailed" not in reasons
-        ):
-            raise Transient(maybe_applied=False) from error
-        if code in _CONDITION_FAILED:
-            raise Rejected(reasons) from error
-        if code == "TransactionInProgressException" or error.response["ResponseMetadata"]["HTTPStatusCode"] >= 500:
-            raise Transient(maybe_applied=True) from error
-        if code == "ValidationException":
-            raise  # our mistake, not an outage
-        raise TableUnavailable from error
+    return Pending(operation, request).result()
 
 
-@cache
-def client() -> Any:
-    dynamodb = aws.client("dynamodb", attempts=1)
-    dynamodb.meta.events.register("before-parse.dynamodb", _parse_as_plain_json)
-    return dynamodb
+def start(operation: str, **request: Any) -> Pending:
+    """Sends once, on a connection of its own, and does not wait. Any failure is kept for `result` to raise."""
+    return Pending(operation, request)
 
 
-def _parse_as_plain_json(response_dict: dict[str, Any], customized_response_dict: dict[str, Any], **_: object) -> None:
-    """botocore walks a schema for every attribute only to decode binary values, and the table holds none."""
-    if response_dict["status_code"] == 200:
-        try:
-            customized_response_dict.update(json.loads(response_dict["body"]))
-        except ValueError as error:
-            raise Transient(maybe_applied=True) from error
-        response_dict["body"] = b"{}"
+def prepare() -> None:
+    """Connects ahead of the first call."""
+    calls.prepare(DYNAMODB)
+
+
+def _meaning_of(failure: CallFailed) -> Exception | None:
+    """None for a mistake of ours, which must not pass for an outage."""
+    if failure.is_transient or not isinstance(failure, ServiceError):
+        return Transient(maybe_applied=failure.maybe_applied)
+    reasons = [reason["Code"] for reason in failure.body.get("CancellationReasons", [])]
+    # A throttled transaction is sent again as it is. Deciding again would add reads to an overloaded table.
+    if _THROTTLED_ACTION.intersection(reasons) and "ConditionalCheckFailed" not in reasons:
+        return Transient(maybe_applied=False)
+    if failure.code in _CONDITION_FAILED:
+        return Rejected(reasons)
+    if failure.code in ("TransactionConflictException", "TransactionInProgressException"):
+        return Transient(maybe_applied=failure.code == "TransactionInProgressException")
+    return None if failure.code in ("ValidationException", "SerializationException") else TableUnavailable()

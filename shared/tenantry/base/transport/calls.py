@@ -1,0 +1,94 @@
+"""One call in AWS's JSON protocol: signed, sent once, and checked. Trying again is the caller's decision."""
+
+import json
+import os
+import zlib
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from http.client import HTTPException
+from typing import Any
+
+from tenantry.base import aws_environ, instance
+from tenantry.base.transport import network
+from tenantry.base.transport.endpoints import Endpoint, Service, regional_url
+from tenantry.base.transport.failures import CallFailed, NoAnswer, NotSent, ServiceError
+from tenantry.base.transport.pool import Pool, Request, Response
+from tenantry.base.transport.signing import Signer
+
+_encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
+_NETWORK_ERRORS = (OSError, HTTPException)
+
+
+def start(service: Service, operation: str, request: Mapping[str, Any]) -> Callable[[], Any]:
+    """Writes the request. Returns the function to call, once, for its answer. Each raises `CallFailed`."""
+    body = _encode(request).encode()
+    try:
+        receive = _client(service).send(operation, body)
+    except _NETWORK_ERRORS as error:
+        raise NotSent(f"{service.id} cannot be reached: {error!r}") from error
+
+    def answer() -> Any:
+        try:
+            return _parse(receive())
+        except _NETWORK_ERRORS as error:
+            raise NoAnswer(f"{service.id} did not answer: {error!r}") from error
+
+    return answer
+
+
+def prepare(service: Service) -> None:
+    """Does ahead of time what the first call would have to. If that fails, the call will try again, and say why."""
+    with suppress(CallFailed, *_NETWORK_ERRORS):
+        _client(service).pool.open_one()
+
+
+class _Client:
+    def __init__(self, service: Service, endpoint: Endpoint) -> None:
+        route = network.Route(endpoint.url, endpoint.ca_bundle)
+        self.pool = Pool(route)
+        self._service = service
+        self._endpoint = endpoint
+        self._signer = Signer(service.name, endpoint.region, route.host, route.path)
+
+    def send(self, operation: str, body: bytes) -> Callable[[], Response]:
+        target = f"{self._service.target_prefix}.{operation}"
+        headers = self._signer.headers(self._endpoint.credentials(), self._service.content_type, target, body)
+        return self.pool.send(Request(self._endpoint.url, headers, body))
+
+
+def _client(service: Service) -> _Client:
+    try:
+        return instance.current().own(service, lambda: _Client(service, locate(service)))
+    except ValueError as bad_setting:
+        raise NotSent(str(bad_setting)) from bad_setting
+
+
+def locate(service: Service) -> Endpoint:
+    credentials, region = aws_environ.credentials(), aws_environ.region()
+    ca_bundle = network.setting("AWS_CA_BUNDLE", "REQUESTS_CA_BUNDLE")
+    config_file = os.path.expanduser(aws_environ.value("AWS_CONFIG_FILE") or "~/.aws/config")  # noqa: PTH111
+    if not (credentials and region) or os.path.isfile(config_file):  # noqa: PTH113 - pathlib is slow to load
+        from tenantry.base.transport.discovery import discover
+
+        return discover(service, ca_bundle)
+    url = aws_environ.endpoint_url(service.id) or regional_url(
+        service,
+        region,
+        fips=bool(aws_environ.flag("AWS_USE_FIPS_ENDPOINT")),
+        dual_stack=bool(aws_environ.flag("AWS_USE_DUALSTACK_ENDPOINT")),
+    )
+    return Endpoint(url, region, lambda: aws_environ.credentials() or credentials, ca_bundle)
+
+
+def _parse(response: Response) -> dict[str, Any]:
+    if response.crc32 is not None and response.crc32 != str(zlib.crc32(response.content)):
+        raise NoAnswer("The answer does not match its checksum")
+    try:
+        body = json.loads(response.content)
+    except ValueError:
+        body = None  # such as a load balancer's page
+    if response.status_code != 200:
+        raise ServiceError(response.status_code, body if isinstance(body, dict) else {}, response.request_id)
+    if not isinstance(body, dict):
+        raise NoAnswer("The answer is not a JSON object")
+    return body

@@ -1,0 +1,49 @@
+"""Finds a service as botocore would: through a boto3 session, a profile, single sign-on or a machine's role.
+
+Lambda says everything in its environment, so this module is never loaded there, and is not shipped.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from botocore.exceptions import NoCredentialsError
+from botocore.httpsession import get_cert_path
+
+from tenantry.base import aws, aws_environ
+from tenantry.base.aws_environ import Credentials
+from tenantry.base.transport.endpoints import Endpoint, Service, regional_url
+from tenantry.base.transport.failures import NotSent
+
+
+def discover(service: Service, ca_bundle: str | None) -> Endpoint:
+    with _or_not_sent():
+        session, client = aws.session(), aws.client(service.name).meta
+        url, region = client.endpoint_url, client.region_name
+        # A client shows the address of botocore's older rules, which its calls no longer follow for these two.
+        fips, dual_stack = (
+            bool(aws_environ.flag(f"AWS_{name.upper()}") or session.get_config_variable(name))
+            for name in ("use_fips_endpoint", "use_dualstack_endpoint")
+        )
+        if (fips or dual_stack) and url.replace("-fips", "").startswith(f"https://{service.name}.{region}."):
+            url = regional_url(service, region, fips=fips, dual_stack=dual_stack)
+        ca_bundle = ca_bundle or session.get_config_variable("ca_bundle") or get_cert_path(True)
+    return Endpoint(url, region, _credentials, ca_bundle)
+
+
+def _credentials() -> Credentials:
+    if given := aws_environ.credentials():
+        return given
+    with _or_not_sent():
+        found = aws.session().get_credentials()
+        if found is None:
+            raise NoCredentialsError
+        fresh = found.get_frozen_credentials()  # renews them when they are near their end
+    return Credentials(fresh.access_key, fresh.secret_key, fresh.token)
+
+
+@contextmanager
+def _or_not_sent() -> Iterator[None]:
+    try:
+        yield
+    except aws.AWS_ERRORS as error:
+        raise NotSent(str(error)) from error
