@@ -104,9 +104,14 @@ Parameters:
     Description: The gateway's own throttle on each route, for all callers together. It bounds the bill in a flood.
   GatewayBurst:
     Type: Number
-    Default: 2000
+    Default: 1000
     MinValue: 1
-    Description: How many requests that throttle lets through at once.
+    Description: How many requests that throttle lets through at once. Some regions allow an account no more than 1250.
+  Tracing:
+    Type: String
+    Default: Active
+    AllowedValues: [Active, PassThrough]
+    Description: Whether Lambda sends traces to X-Ray. PassThrough sends none of its own, and costs nothing.
   ExistingTableName:
     Type: String
     Default: ""
@@ -151,7 +156,7 @@ Globals:
     Architectures: [!Ref Architecture]
     MemorySize: 512
     Timeout: 28
-    Tracing: Active
+    Tracing: !Ref Tracing
     LoggingConfig:
       LogGroup: !Ref FunctionLogs
     Environment:

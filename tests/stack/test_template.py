@@ -53,3 +53,14 @@ def test_each_stage_is_named_as_the_operators_tool_expects_and_only_prod_protect
         assert deploy["stack_name"] == f"tenantry-{parameters['Stage']}" == f"tenantry-{name}"
         assert table["DeletionProtectionEnabled"] is (name == "prod")
     assert RESOURCES["Table"]["DeletionPolicy"].startswith("Retain")
+
+
+def test_the_default_throttle_fits_the_smallest_regions_account_quota():
+    defaults = template.parameter_values({})
+    assert int(defaults["GatewayBurst"]) <= 1250
+    assert int(defaults["GatewayRequestsPerSecond"]) <= 2500
+
+
+def test_tracing_can_be_turned_off():
+    tracing = template.document()["Globals"]["Function"]["Tracing"]
+    assert template.resolve(tracing, template.parameter_values({"Tracing": "PassThrough"})) == "PassThrough"
