@@ -4,6 +4,7 @@ import inspect
 import json
 import re
 from collections import defaultdict
+from http import HTTPStatus
 from importlib import import_module
 from pathlib import Path
 from typing import Any, get_args, get_origin
@@ -16,6 +17,7 @@ from tenantry.web.routing import RequestPart, Route, WithHeaders
 from tenantry.web.wire import Body, OptionalBody
 from tools import openapi_text as text
 from tools.openapi_examples import example_of
+from tools.openapi_fields import described
 
 Json = dict[str, Any]
 
@@ -40,10 +42,26 @@ def render() -> str:
         "servers": [{"url": "/"}],
         "tags": [{"name": name, "description": description} for name, description in text.TAGS.items()],
         "paths": paths,
-        "components": {**text.COMPONENTS, "schemas": dict(sorted((schemas | text.ERROR_SCHEMAS).items()))},
+        "components": {**text.COMPONENTS, "schemas": _described(schemas | _error_schemas(paths))},
     }
     # pydantic calls List[Org] "List_Org_", which a generated client would keep.
     return re.sub(r"List_(\w+)_", r"\1List", json.dumps(document, indent=1, ensure_ascii=False)) + "\n"
+
+
+def _described(schemas: Json) -> Json:
+    return {
+        name: schema
+        | {"properties": {field: described(name, field, each) for field, each in schema["properties"].items()}}
+        for name, schema in sorted(schemas.items())
+    }
+
+
+def _error_schemas(paths: Json) -> Json:
+    answers = (
+        each for path in paths.values() for operation in path.values() for each in operation["responses"].values()
+    )
+    codes = {code for answer in answers for code in answer.get("x-error-codes", ())}
+    return text.error_schemas(sorted(codes | {Code.NOT_FOUND.value, Code.METHOD_NOT_ALLOWED.value}))
 
 
 class _Plain(GenerateJsonSchema):
@@ -52,8 +70,8 @@ class _Plain(GenerateJsonSchema):
 
     def default_schema(self, schema: Any) -> Json:
         """A default of None only means that the field may be left out."""
-        described = super().default_schema(schema)
-        return {name: value for name, value in described.items() if (name, value) != ("default", None)}
+        with_default = super().default_schema(schema)
+        return {name: value for name, value in with_default.items() if (name, value) != ("default", None)}
 
 
 def _schemas_of(routes: list[Route]) -> tuple[dict[object, Json], Json]:
@@ -92,7 +110,11 @@ def _operation(route: Route, references: dict[object, Json], schemas: Json) -> J
         example = example_of(references[model], schemas, whole=whole)
         return {"application/json": {"schema": references[model], "example": example}}
 
-    success: Json = {"description": "Done.", **({"content": content(answer, whole=True)} if answer else {})}
+    status = HTTPStatus(route.options.get("status", 200))
+    success: Json = {
+        "description": text.success(status, references.get(answer)),
+        **({"content": content(answer, whole=True)} if answer else {}),
+    }
     if route.path == "/v1/verify":
         success["headers"] = text.VERIFY_HEADERS
     operation = {
@@ -103,20 +125,19 @@ def _operation(route: Route, references: dict[object, Json], schemas: Json) -> J
         "security": text.SECURITY[_callers_of(route)],
         "parameters": _parameters_of(route),
         "requestBody": body and {"required": body_kind is not OptionalBody, "content": content(body, whole=False)},
-        "responses": {str(route.options.get("status", 200)): success, **_errors_of(route)},
+        "responses": {str(status.value): success, **_errors_of(route)},
     }
     return {name: value for name, value in operation.items() if value or name == "security"}
 
 
 def _parameters_of(route: Route) -> list[Json]:
     parameters: list[Json] = [
-        {"name": name, "in": "path", "required": True, "schema": {"type": "string"}}
+        _parameter(route, name, "path", {"type": "string"}) | {"required": True}
         for name in re.findall(r"{(\w+)}", route.path)
     ]
     if query := _wire_of(route, body=False)[1]:
         for name, schema in TypeAdapter(query).json_schema(schema_generator=_Plain)["properties"].items():
-            note = schema.pop("description", None)
-            parameters.append({"name": name, "in": "query", "schema": schema} | ({"description": note} if note else {}))
+            parameters.append(_parameter(route, name, "query", schema))
     uses_current_org = Code.NO_ACTIVE_ORG in route.options.get("refuses", ())
     headers = {
         "Project": route.surface.name == "v1" and _callers_of(route) != "anyone",
@@ -124,6 +145,11 @@ def _parameters_of(route: Route) -> list[Json]:
         "IdempotencyKey": route.options.get("idempotent"),
     }
     return parameters + [{"$ref": f"#/components/parameters/{name}"} for name, applies in headers.items() if applies]
+
+
+def _parameter(route: Route, name: str, where: str, schema: Json) -> Json:
+    schema = described(route.function.__name__, name, schema)
+    return {"name": name, "in": where, "description": schema.pop("description"), "schema": schema}
 
 
 def _errors_of(route: Route) -> Json:

@@ -1,7 +1,8 @@
 """Examples for the OpenAPI document, made from its schemas so that they cannot fall behind."""
 
-import re
 from typing import Any
+
+from tools.openapi_fields import snake_case
 
 Json = dict[str, Any]
 
@@ -57,8 +58,7 @@ _VALUES: Json = {
 
 def example_of(schema: Json, schemas: Json, *, whole: bool, owner: str = "", field: str = "") -> Any:
     """With `whole`, every field. Without, those that are required, or else the first."""
-    snake_case = re.sub("[A-Z]", lambda letter: f"_{letter[0].lower()}", field)
-    for name in (f"{owner}.{field}", snake_case):
+    for name in (f"{owner}.{field}", snake_case(field)):
         if name in _VALUES:
             return _VALUES[name]
     schema = schema.get("anyOf", [schema])[0]
@@ -71,7 +71,7 @@ def example_of(schema: Json, schemas: Json, *, whole: bool, owner: str = "", fie
         return [example_of(schema["items"], schemas, whole=whole)]
     if "enum" in schema:
         return schema["enum"][0]
-    if snake_case.endswith("_at"):
+    if snake_case(field).endswith("_at"):
         return "2030-01-31T12:00:00.000Z"
     if schema["type"] == "boolean":
         return True

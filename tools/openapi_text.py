@@ -1,5 +1,6 @@
 """The parts of the OpenAPI document that no route can tell."""
 
+from http import HTTPStatus
 from typing import Any
 
 Json = dict[str, Any]
@@ -59,10 +60,24 @@ COMPONENTS = {
 }
 
 VERIFY_HEADERS = {
-    f"x-tenantry-{name}": {"required": True, "schema": {"type": "string"}}
+    f"x-tenantry-{name}": {"description": "The same as in the body.", "required": True, "schema": {"type": "string"}}
     for name in ("org-id", "project-id", "key-id", "role", "environment")
 }
 
+_PHRASES = {  # Python's own differ between its versions
+    400: "Bad input",
+    401: "Not signed in",
+    402: "The plan's limit is reached",
+    403: "Not allowed",
+    404: "Not found",
+    409: "A conflict",
+    410: "Expired",
+    413: "Too large",
+    422: "Bad input",
+    429: "Too many requests",
+    500: "Our mistake",
+    503: "Try again",
+}
 _ERROR: dict[str, Json] = {
     "error": {"type": "string", "description": "The code to branch on."},
     "code": {"type": "string", "description": "The same, but for a 402."},
@@ -78,10 +93,22 @@ _LIMIT: dict[str, Json] = {
     "upgradeTier": {"type": ["string", "null"]},
     "checkoutUrl": {"type": "string"},
 }
-ERROR_SCHEMAS = {
-    name: {"title": name, "type": "object", "properties": fields, "required": list(fields)}
-    for name, fields in (("Error", _ERROR), ("LimitError", _ERROR | _LIMIT))
-}
+
+
+def error_schemas(codes: list[str]) -> Json:
+    """A later release may add codes, so a client should not fail on one that it does not know."""
+    coded = _ERROR | {"error": _ERROR["error"] | {"enum": codes}}
+    return {
+        name: {"title": name, "type": "object", "properties": fields, "required": list(fields)}
+        for name, fields in (("Error", coded), ("LimitError", coded | _LIMIT))
+    }
+
+
+def success(status: HTTPStatus, schema: Json | None) -> str:
+    if schema is None:
+        return "Done. The answer has no body."
+    name = schema.get("items", schema)["$ref"].rpartition("/")[2]
+    return f"{status.phrase}: {'a list of ' if 'items' in schema else ''}`{name}`."
 
 
 def tag_of(surface: str, path: str) -> str:
@@ -94,7 +121,7 @@ def tag_of(surface: str, path: str) -> str:
 def error(status: int, codes: list[str]) -> Json:
     schema = {"$ref": f"#/components/schemas/{'LimitError' if status == 402 else 'Error'}"}
     response = {
-        "description": ", ".join(f"`{code}`" for code in codes),
+        "description": f"{_PHRASES[status]}: {', '.join(f'`{code}`' for code in codes)}.",
         "x-error-codes": codes,
         "content": {"application/json": {"schema": schema}},
     }
