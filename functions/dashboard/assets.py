@@ -21,6 +21,7 @@ _FILES = {
     "/static/dashboard.css": _HERE / "static/dashboard.css",
     "/static/dashboard.js": _HERE / "static/dashboard.js",
     "/static/icon.svg": _HERE / "static/icon.svg",
+    "/static/icons.svg": _HERE / "static/icons.svg",
 }
 _TYPES = {
     ".json": "application/json",

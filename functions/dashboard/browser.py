@@ -22,6 +22,8 @@ class Flash:
     message: str
     secret: str | None = None
     hint: str | None = None
+    tone: Literal["good", "info"] = "good"
+    only_at: str | None = None  # the path that it waits for, so that no other tab takes it
 
 
 class Browser:
@@ -33,13 +35,16 @@ class Browser:
         pairs = (cookie.strip().partition("=") for cookie in http.event.get("cookies") or [])
         self._received = {name: value for name, _, value in pairs if value}
         self._to_set: dict[str, str] = {}
-        self._id = self._received.get(f"{self._prefix}browser") or secrets.token_urlsafe(24)
+        self.id = self._received.get(f"{self._prefix}browser") or secrets.token_urlsafe(24)
         if f"{self._prefix}browser" not in self._received:
-            self._set(f"{self._prefix}browser", self._id, 365 * DAY)
+            self._set(f"{self._prefix}browser", self.id, 365 * DAY)
 
     @property
     def cookies_to_set(self) -> list[str]:
         return list(self._to_set.values())
+
+    def set_again(self, cookies: list[str]) -> None:
+        self._to_set.update((cookie.partition("=")[0], cookie) for cookie in cookies)
 
     @property
     def session(self) -> str | None:
@@ -54,12 +59,15 @@ class Browser:
     @property
     def form_token(self) -> str:
         """Tied to cookies that another site can make the browser send, but cannot read."""
-        held = f"{self._id} {self.session}".encode(errors="replace")
-        return hmac.new(vault.derived_key("forms"), held, "sha256").hexdigest()
+        return f"{_sign(self.id)}.{_sign(f'{self.id} {self.session}')}"
 
-    def posted_from_here(self, form_token: str) -> bool:
-        from_here = self._http.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
-        return from_here and hmac.compare_digest(form_token.encode(), self.form_token.encode())
+    def origin_of(self, form_token: str) -> Literal["this sign-in", "this browser", "elsewhere"]:
+        if self._http.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none"):
+            return "elsewhere"
+        theirs, ours = (token.encode(errors="replace").rpartition(b".") for token in (form_token, self.form_token))
+        if hmac.compare_digest(theirs[2], ours[2]):
+            return "this sign-in"
+        return "this browser" if hmac.compare_digest(theirs[0], ours[0]) else "elsewhere"
 
     @property
     def environment(self) -> Environment:
@@ -74,16 +82,23 @@ class Browser:
             self._set(name, value, 365 * DAY)
 
     def leave_flash(self, flash: Flash) -> None:
-        self._set(f"{self._prefix}flash", sealing.seal(f"flash {self._id}", json.dumps(asdict(flash)).encode()), MINUTE)
+        self._set(f"{self._prefix}flash", sealing.seal(f"flash {self.id}", json.dumps(asdict(flash)).encode()), MINUTE)
 
     def take_flash(self) -> Flash | None:
         sealed = self._received.get(f"{self._prefix}flash")
-        if sealed is None:
+        if sealed is None or self._http.is_head:
+            return None
+        plain = sealing.unseal(f"flash {self.id}", sealed)
+        flash = Flash(**json.loads(plain)) if plain else None
+        if flash and flash.only_at not in (None, self._http.path):
             return None
         self._set(f"{self._prefix}flash", "", 0)
-        plain = sealing.unseal(f"flash {self._id}", sealed)
-        return Flash(**json.loads(plain)) if plain else None
+        return flash
 
     def _set(self, name: str, value: str, seconds: int) -> None:
         secure = "; Secure" if self._secure else ""
         self._to_set[name] = f"{name}={value}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}"
+
+
+def _sign(held: str) -> str:
+    return hmac.new(vault.derived_key("forms"), held.encode(errors="replace"), "sha256").hexdigest()

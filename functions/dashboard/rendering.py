@@ -13,14 +13,14 @@ from tenantry.base import clock
 from tenantry.base.clock import DAY, HOUR, MINUTE, Timestamp
 from tenantry.web.http import HttpResponse
 
-from . import assets
+from . import addresses, assets, wording
 
 _SOURCES = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
 _COMPILED = Path(__file__).parent / "compiled_templates"
 _HEADERS = {
     "content-type": "text/html; charset=utf-8",
     "content-security-policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
         "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
     ),
     "referrer-policy": "no-referrer",  # the address of an invite or reset page holds its token
@@ -41,10 +41,13 @@ def _date(moment: Timestamp) -> str:
     return f"{day:%b} {day.day}, {day.year}"
 
 
+def _date_and_time(moment: Timestamp) -> str:
+    return f"{_date(moment)}, {datetime.fromisoformat(moment):%H:%M} UTC"
+
+
 def _span(seconds: float) -> str:
     unit, size = next((each for each in (("day", DAY), ("hour", HOUR)) if seconds >= each[1]), ("minute", MINUTE))
-    count = max(1, int(seconds // size))
-    return f"{count} {unit}{'' if count == 1 else 's'}"
+    return wording.count(max(1, int(seconds // size)), unit)
 
 
 def _ago(moment: Timestamp) -> str:
@@ -67,7 +70,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(date=_date, ago=_ago, left=_left)
+    environment.filters.update(date=_date, date_and_time=_date_and_time, ago=_ago, left=_left, number="{:,}".format)
     environment.tests.update(passed=clock.has_passed)
-    environment.globals.update(Action=Action, asset=assets.url_of)
+    environment.globals.update(Action=Action, asset=assets.url_of, addresses=addresses, wording=wording)
     return environment

@@ -3,36 +3,28 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TypeVar
-from urllib.parse import urlencode
 
-from tenantry.access.gate import Gate
-from tenantry.access.requests import decide
-from tenantry.base.errors import Code, Refusal, Unavailable, forbidden
-from tenantry.table.transaction import Transaction
+from tenantry.base.errors import Code, Refusal
 from tenantry.web import envelope
 from tenantry.web.http import HttpRequest, HttpResponse
 from tenantry.web.paths import PathTable
 from tenantry.web.routing import no_such_route
 
-from . import rendering
-from .browser import Browser
-from .forms import Failure, Form
-from .view import View, redirect
-
-Handler = Callable[..., HttpResponse]
-H = TypeVar("H", bound=Handler)
+from . import addresses, posting, rendering
+from .browser import Browser, Flash
+from .forms import Form
+from .view import Handler, Visit, redirect
 
 
 @dataclass
 class Page:
     paths: tuple[str, ...]
     show: Handler
-    actions: dict[str, Handler] = field(default_factory=dict)
+    actions: dict[str, posting.FormAction] = field(default_factory=dict)
 
-    def on(self, action: str) -> Callable[[H], H]:
-        def register(handler: H) -> H:
-            self.actions[action] = handler
+    def on(self, action: str, *, any_sign_in: bool = False) -> Callable[[Handler], Handler]:
+        def register(handler: Handler) -> Handler:
+            self.actions[action] = posting.FormAction(handler, any_sign_in)
             return handler
 
         return register
@@ -52,44 +44,43 @@ class Site:
             return no_such_route(http, ["GET", "POST"])
         browser = Browser(http)
         http.request.credential, http.request.accepts_keys, http.request.org_header = browser.session, False, None
-        response = envelope.guarded(http, partial(self._run, http, browser), partial(_explain, http, browser))
+        response = envelope.guarded(http, partial(self._run, http, browser), partial(_explain, http))
         response.cookies = browser.cookies_to_set
         return response
 
     def _run(self, http: HttpRequest, browser: Browser) -> HttpResponse:
-        pages, variables = self._table.match(http.path)
+        pages, path_ids = self._table.match(http.path)
         if not pages:
             raise Refusal(Code.NOT_FOUND, "There is no such page.")
         found = pages["GET"]
-        form = Form.of(http) if http.method == "POST" else Form()
-
-        def run(handler: Handler, failure: Failure | None = None) -> HttpResponse:
-            def attempt(tx: Transaction) -> HttpResponse:
-                return handler(View(http, browser, Gate(tx, http.request), form, failure), **variables)
-
-            return decide(http.request, attempt)
-
-        if http.method == "GET":
-            return run(found.show)
-        if form["do"] not in found.actions or not browser.posted_from_here(form["form_token"]):
-            raise forbidden("This form is out of date, or came from another site. Reload the page and try again.")
-        # Each drawing of a form has its own, so a double click or a repeated post makes its change once.
-        http.request.idempotency_key = form.optional("nonce")
+        visit = Visit(http, browser, Form.of(http) if http.method == "POST" else Form(), path_ids)
         try:
-            return run(found.actions[form["do"]])
-        except Unavailable:
-            raise
+            if http.method == "GET":
+                return visit.run(found.show)
+            return posting.answer(visit, found.actions.get(visit.form["do"]), found.show)
         except Refusal as refusal:
-            return run(found.show, Failure(form, refusal))
+            if refusal.code is Code.UNAUTHORIZED:
+                return _to_sign_in(visit)
+            if refusal.code is Code.NO_ACTIVE_ORG:
+                return redirect("/dashboard/orgs/new")
+            raise
 
 
-def _explain(http: HttpRequest, browser: Browser, refusal: Refusal) -> HttpResponse:
-    if refusal.code is Code.UNAUTHORIZED:
-        browser.sign_out()
-        return redirect(f"/dashboard/login?{urlencode({'next': http.path})}")
-    if refusal.code is Code.NO_ACTIVE_ORG:
-        return redirect("/dashboard/orgs/new")
-    response = rendering.html(refusal.code.status, "error.html", {"refusal": refusal, "request_id": http.id})
+def _to_sign_in(visit: Visit) -> HttpResponse:
+    if visit.http.method == "POST":
+        why = "You were signed out, so nothing was changed. Sign in to go back and try again."
+        visit.browser.leave_flash(Flash(why, tone="info"))
+    elif visit.browser.session:
+        visit.browser.leave_flash(Flash("You were signed out. Sign in to carry on.", tone="info"))
+    visit.browser.sign_out()
+    return redirect(addresses.login_then(visit.here))
+
+
+def _explain(http: HttpRequest, refusal: Refusal) -> HttpResponse:
+    may_work_later = refusal.retry_after or refusal.code is Code.INTERNAL_ERROR
+    again = addresses.own_page(http.target) if may_work_later or http.method == "POST" else None
+    context = {"refusal": refusal, "request_id": http.id, "again": again}
+    response = rendering.html(refusal.code.status, "error.html", context)
     if refusal.retry_after:
         response.headers["retry-after"] = str(refusal.retry_after)
     return response

@@ -1,81 +1,97 @@
-"""One attempt at one page: the gate to the product, and the ways to answer."""
+"""A request for a page, and one attempt at it: the gate to the product, and the ways to answer."""
 
 import secrets
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
+from tenantry.access.callers import Person
 from tenantry.access.gate import Gate
 from tenantry.access.grants import Access, ProjectAccess
+from tenantry.access.requests import decide
 from tenantry.base.errors import Code, Refusal
-from tenantry.base.inputs import parse
-from tenantry.base.paging import Paging
-from tenantry.features.projects import listing
-from tenantry.records.projects import Project
+from tenantry.base.inputs import M, parse
 from tenantry.web.http import HttpRequest, HttpResponse
 
-from . import rendering
+from . import addresses, rendering
 from .browser import Browser, Flash
 from .forms import Failure, Form
+from .sidebar import sidebar_for
 
-HOME = "/dashboard/projects"
-_IN_SWITCHER = 50
-
-
-@dataclass(frozen=True)
-class Sidebar:
-    orgs: list[Access]
-    projects: list[Project]  # of the environment on the pill
-    active: ProjectAccess | None
+T = TypeVar("T")
+Handler = Callable[["View"], HttpResponse]
 
 
 @dataclass(frozen=True)
-class View:
+class Visit:
     http: HttpRequest
     browser: Browser
-    gate: Gate
     form: Form
-    failure: Failure | None = None
+    path_ids: Mapping[str, str]
 
     @property
-    def paging(self) -> Paging:
-        return parse(Paging, {"cursor": self.http.query.get("cursor", "")})
+    def here(self) -> str:
+        """This page, with its search and its place in the list, but with no dialog open."""
+        return addresses.with_query(addresses.with_org(self.http.target, self.form["org"]), open=None, target=None)
+
+    def run(self, work: Callable[["View"], T], failure: Failure | None = None) -> T:
+        """In a transaction of its own, again and again until it loses no race."""
+        request = self.http.request
+        return decide(
+            request,
+            lambda tx: work(View(self.http, self.browser, self.form, self.path_ids, Gate(tx, request), failure)),
+        )
+
+
+@dataclass(frozen=True)
+class View(Visit):
+    gate: Gate
+    failure: Failure | None
+
+    def asked(self, name: str) -> str:
+        return self.http.query.get(name, "").strip()
+
+    def query(self, model: type[M], *names: str, **more: object) -> M:
+        """The place in the list and these filters, validated by the API's own model."""
+        return parse(model, {name: self.asked(name) for name in ("cursor", *names) if self.asked(name)} | more)
+
+    def opened(self, action: str) -> str | None:
+        """The row whose dialog the address asks for. A dialog that costs reads of its own is drawn only then."""
+        if self.form["do"] == action:
+            return self.form["target"]
+        return self.asked("target") if self.asked("open") == action else None
+
+    def signed_in(self) -> Person | None:
+        try:
+            return self.gate.person()
+        except Refusal as refusal:
+            if refusal.code is not Code.UNAUTHORIZED:
+                raise
+            return None
 
     def org(self) -> Access:
-        """The org that the page was drawn for. Another tab may have switched since, so a form names its own."""
-        if self.form["org"]:
-            return self.gate.org(self.form["org"])
+        """The org of the address, else the one that the form was drawn for, else the one last visited."""
+        if named := self.path_ids.get("org_id") or self.form["org"]:
+            return self.gate.org(named)
         orgs = {each.org.id: each for each in self.gate.orgs()}
         return orgs.get(self.browser.preference("tenantry_org") or "") or self.gate.org()
 
-    def scope(self, project_id: str | None) -> Access:
-        return self.org() if project_id is None else self.gate.project(project_id)
+    def project(self) -> ProjectAccess:
+        return self.gate.project(self.path_ids["project_id"])
 
-    def active_project(self, access: Access) -> ProjectAccess | None:
-        """The page's own, else the one last visited, else the org's default."""
-        if isinstance(access, ProjectAccess):
-            return access
-        for project_id in filter(None, (self.browser.preference("tenantry_project"), access.org.default_project_id)):
-            try:
-                return self.gate.project_in(access.org.id, project_id=project_id)
-            except Refusal as refusal:
-                if refusal.code not in (Code.PROJECT_NOT_FOUND, Code.PROJECT_HIDDEN):
-                    raise
-        return None
+    def scope(self) -> Access:
+        return self.project() if "project_id" in self.path_ids else self.org()
 
     def page(self, template: str, access: Access, **context: object) -> HttpResponse:
         """A page with the sidebar around it."""
-        self.browser.prefer("tenantry_org", access.org.id)
-        if access.project_id:
-            self.browser.prefer("tenantry_project", access.project_id)
-        on_pill = (each for each in listing.all_projects(access) if each.environment == self.browser.environment)
-        sidebar = Sidebar(list(self.gate.orgs()), list(islice(on_pill, _IN_SWITCHER)), self.active_project(access))
-        return self.bare_page(template, access=access, sidebar=sidebar, **context)
+        sidebar, here = sidebar_for(self.gate, self.browser, access), addresses.with_org(self.here, access.org.id)
+        return self.bare_page(template, access=access, sidebar=sidebar, here=here, **context)
 
     def bare_page(self, template: str, **context: object) -> HttpResponse:
         common: dict[str, Any] = {
-            "path": self.http.path,
-            "here": self.http.target,
+            "here": self.here,
+            "asked": self.asked,
+            "opened": self.opened,
             "environment": self.browser.environment,
             "form_token": self.browser.form_token,
             "new_nonce": lambda: secrets.token_urlsafe(16),
@@ -87,15 +103,10 @@ class View:
         return rendering.html(status, template, common | context)
 
     def done(self, message: str | Flash, then: str | None = None) -> HttpResponse:
-        self.browser.leave_flash(Flash(message) if isinstance(message, str) else message)
-        return redirect(then or self.http.path)
+        flash, then = Flash(message) if isinstance(message, str) else message, then or self.here
+        self.browser.leave_flash(replace(flash, only_at=then.partition("?")[0]) if flash.secret else flash)
+        return redirect(then)
 
 
 def redirect(location: str) -> HttpResponse:
     return HttpResponse(303, headers={"location": location})
-
-
-def own_page(wanted: str | None) -> str:
-    """`wanted` if it is a page of the dashboard, so that no link can send a signed-in person elsewhere."""
-    is_ours = wanted and wanted.startswith("/dashboard/") and wanted.isascii() and wanted.isprintable()
-    return wanted if wanted and is_ours else HOME

@@ -9,7 +9,7 @@ def test_a_project_is_created_renamed_promoted_and_deleted(team, owner):
     assert (page.invalid, page.form("create")["name"]) == (["slug"], "Shop")
     page = page.submit("create", slug="shop")
     (shop,) = team.owner.every("/v1/projects", slug="shop")
-    assert "2 of 3 projects on the free tier" in page.text
+    assert "2 of 3 projects on the free plan" in page.text
 
     page = page.submit("rename", shop["id"], name="Store").submit("promote", shop["id"])
     page = page.submit("delete", team.default, confirm="shop")
@@ -22,7 +22,7 @@ def test_a_full_tier_offers_no_create_and_explains_a_late_one(team, owner):
     early = owner.get("/dashboard/projects")
     team.project(), team.project()
     late = early.submit("create", name="Fourth", slug="fourth")
-    assert (late.status, "free tier allows 3" in late.text, "create" in late.offers) == (402, True, False)
+    assert (late.status, "free plan allows 3" in late.text, "create" in late.offers) == (402, True, False)
 
 
 def test_the_pill_filters_the_switcher_and_presets_create_and_changes_no_right(team, owner):
@@ -31,7 +31,7 @@ def test_the_pill_filters_the_switcher_and_presets_create_and_changes_no_right(t
     assert owner.get(live).status == 200
 
     page = owner.get("/dashboard/members").submit("environment", environment="live")
-    assert (owner.cookies["codespar_env"], page.url) == ("live", "/dashboard/members")
+    assert (owner.cookies["codespar_env"], page.url) == ("live", f"/dashboard/orgs/{team.id}/members")
     assert (live in page.links, f"/dashboard/projects/{team.default}" in page.links) == (True, False)
     assert owner.get("/dashboard/projects").form("create")["environment"] == "live"
 
@@ -63,10 +63,10 @@ def test_an_org_key_is_preset_to_the_projects_environment_and_can_be_toggled(own
 def test_a_projects_people(team, owner):
     member, email = team.join("member"), new_email()
     page = owner.get(f"/dashboard/projects/{team.default}/members").submit("override", member.id, role="admin")
-    assert "Override of member" in page.text
+    assert "Admin Here only; a member elsewhere" in page.text
     page = page.submit("reset", member.id).submit("remove", member.id)
     assert member.id not in team.roles_on(team.default)
-    page = page.submit("override", role="viewer").submit("transfer", member.id)
+    page = page.submit("override", role="viewer").submit("transfer", member.id, confirm="default")
     assert team.roles_on(team.default)[member.id] == "owner"
 
     page = page.submit("invite", email=email)
@@ -78,15 +78,16 @@ def test_the_orgs_people_and_settings(team, owner):
     heir, other = team.join("member"), team.join("member")
     assert owner.get("/dashboard/settings").submit("general", slug="v1").invalid == ["slug"]
     page = owner.get("/dashboard/members").submit("role", other.id, role="guest").submit("remove", other.id)
-    assert "transfer" not in page.submit("transfer", heir.id).offers
+    assert page.submit("transfer", heir.id, confirm="yes").invalid == ["confirm"]
+    assert "transfer" not in page.submit("transfer", heir.id, confirm=team.slug).offers
     assert team.roles_on(team.default).keys() == {heir.id, team.owner.id}
 
 
 def test_project_settings_are_saved_and_show_in_the_log(team, owner):
     page = owner.get(f"/dashboard/projects/{team.default}/settings").submit("general", envs="eu, us")
-    assert page.submit("retries", default_max_attempts="51").invalid == ["default_max_attempts"]
-    assert page.submit("limits", monthly_quota="many").invalid == ["monthly_quota"]
-    page.submit("retries", retry_backoff_policy="fixed").submit("limits", monthly_quota="500")
+    assert page.submit("general", default_max_attempts="51").invalid == ["default_max_attempts"]
+    assert page.submit("general", monthly_quota="many").invalid == ["monthly_quota"]
+    page.submit("general", retry_backoff_policy="fixed").submit("general", monthly_quota="500")
     saved = team.owner.get(f"/v1/projects/{team.default}").ok()
     assert (saved["envs"], saved["monthly_quota"]) == (["eu", "us"], 500)
     assert "monthly quota 500" in owner.get(f"/dashboard/projects/{team.default}/audit").text
@@ -96,7 +97,7 @@ def test_a_form_acts_on_the_org_that_it_was_drawn_for(api, team, owner):
     other = new_team(api)
     other.let_in(team.owner, "admin")
     first_tab = owner.get("/dashboard/projects")
-    first_tab.submit("org", other.id)
+    assert other.default in owner.get(f"/dashboard/orgs/{other.id}/projects").text
     first_tab.submit("create", name="Here", slug="here")
     assert [len(each.owner.every("/v1/projects")) for each in (team, other)] == [2, 1]
 
@@ -117,7 +118,9 @@ def test_a_role_is_offered_only_what_it_may_do(api, team, pages):
 
     assert offered(team.join("viewer", team.default)) == (4, {"leave"})
     assert offered(team.join("member")) == (5, {"leave"})
-    assert {"rename", "delete", "transfer", "limits"}.isdisjoint(offered(team.join("admin"))[1])
+    admin = team.join("admin")
+    assert {"rename", "delete", "transfer"}.isdisjoint(offered(admin)[1])
+    assert Visitor(api).signed_in(admin).get(f"/dashboard/projects/{team.default}/settings").offers == set()
 
 
 def test_a_long_list_has_pages(team, owner):

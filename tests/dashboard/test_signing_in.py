@@ -45,7 +45,7 @@ def test_a_password_is_reset_from_the_mailed_link(api, team, mailbox):
     link = visitor.get(f"/dashboard/reset-password?token={mailbox(team.owner.email)[0].token}")
     login = link.submit("reset", password="another passphrase")
     assert login.submit("login", email=team.owner.email, password="another passphrase").url == "/dashboard/projects"
-    assert "wrong, used or expired" in visitor.get(link.url).submit("reset", password="a third passphrase").text
+    assert "wrong, used or expired" in link.submit("reset", password="a third passphrase").text
 
 
 def landing(invite):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from html.parser import HTMLParser
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode, urlsplit
 
 from tests.support import secrets_seen
 from tests.support.world import PASSWORD
@@ -12,20 +12,28 @@ class _Document(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.elements, self.forms, self.words = [], [], []
-        self._select = None
+        self._form, self._select = {}, None
         self.feed(html)
 
     def handle_starttag(self, tag, pairs):
         attributes = dict(pairs)
         self.elements.append((tag, attributes))
         if tag == "form":
-            self.forms.append({"action": attributes.get("action")})
+            self._form = {"action": attributes.get("action")}
+            if attributes.get("method") == "post":
+                self.forms.append(self._form)
+        elif tag == "input" and attributes["type"] == "checkbox":
+            self._form.setdefault(attributes["name"], []).extend([attributes["value"]] * ("checked" in attributes))
         elif tag == "input" and (attributes["type"] != "radio" or "checked" in attributes):
-            self.forms[-1][attributes["name"]] = attributes.get("value", "")
+            self._form[attributes["name"]] = attributes.get("value", "")
         elif tag == "select":
             self._select = attributes["name"]
-        elif tag == "option" and ("selected" in attributes or self._select not in self.forms[-1]):
-            self.forms[-1][self._select] = attributes["value"]
+        elif tag == "option" and ("selected" in attributes or self._select not in self._form):
+            self._form[self._select] = attributes["value"]
+
+    def handle_endtag(self, tag):
+        if tag == "form":
+            self._form = {}
 
     def handle_data(self, data):
         self.words += data.split()
@@ -47,7 +55,17 @@ class Page:
     @property
     def offers(self):
         """What its forms do, but for those of the sidebar."""
-        return {form["do"] for form in self.forms if not form["action"]}
+        return {form["do"] for form in self.forms if not form["action"]} | {do for do, _ in self._dialog_links}
+
+    @property
+    def _dialog_links(self):
+        queries = ((link, parse_qs(urlsplit(link).query)) for link in self.links)
+        return {(query["open"][0], query["target"][0]): link for link, query in queries if "open" in query}
+
+    def opening(self, do, target):
+        """The page with that dialog on it, which may take following a link."""
+        link = self._dialog_links.get((do, target))
+        return self.visitor.get(link) if link and link != self.url else self
 
     @property
     def links(self):
@@ -62,8 +80,9 @@ class Page:
         return form
 
     def submit(self, do, target="", **typed):
-        fields = self.form(do, target) | typed
-        return self.visitor.post(fields.pop("action") or self.url, fields)
+        page = self.opening(do, target)
+        fields = page.form(do, target) | typed
+        return self.visitor.post(fields.pop("action") or page.url, fields)
 
 
 class Visitor:
@@ -77,15 +96,15 @@ class Visitor:
         return self
 
     def get(self, url):
-        return self._send("GET", url, b"")
+        return self.send("GET", url)
 
-    def post(self, url, fields):
-        return self._send("POST", url, urlencode(fields).encode())
+    def post(self, url, fields, follow=True):
+        return self.send("POST", url, urlencode(fields, doseq=True).encode(), follow)
 
-    def _send(self, method, url, body):
+    def send(self, method, url, body=b"", follow=True):
         cookies = "; ".join(f"{name}={value}" for name, value in self.cookies.items())
         answer = self._transport(method, url, {"cookie": cookies, **self.headers}, body)
         for cookie in answer.cookies:
             name, _, value = cookie.partition(";")[0].partition("=")
             self.cookies[name] = value
-        return self.get(answer.headers["location"]) if answer.status == 303 else Page(self, url, answer)
+        return self.get(answer.headers["location"]) if follow and answer.status == 303 else Page(self, url, answer)

@@ -1,60 +1,22 @@
-"""The dashboard in a real browser."""
-
-import os
-import shutil
+"""The dashboard in a real browser, over `tenantry serve`."""
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
+from tests.browser.driving import browsers_at, chromium, click, in_dialog, sign_in
 from tests.support.world import PASSWORD, new_email
-
-CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium")
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed (Debian: apt-get install chromium)")
-
-expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
 def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+    with chromium() as browser:
+        yield browser
 
 
 @pytest.fixture
 def new_page(browser, server):
-    """Each is another person's browser. None may log an error, or ask another host for anything."""
-    trouble = []
-
-    def new_page(**options):
-        page = browser.new_page(base_url=server.url, permissions=["clipboard-read", "clipboard-write"], **options)
-        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.on("pageerror", trouble.append)
-        page.on("request", lambda request: request.url.startswith((server.url, "data:")) or trouble.append(request.url))
-        return page
-
-    yield new_page
-    assert trouble == []
-
-
-def click(scope, name):
-    scope.get_by_role("button", name=name, exact=True).click()
-
-
-def in_dialog(page, opener, submit, **typed):
-    click(page, opener)
-    dialog = page.get_by_role("dialog")
-    for name, value in typed.items():
-        dialog.locator(f"[name={name}]").fill(value)
-    with page.expect_navigation():
-        click(dialog, submit)
-
-
-def sign_in(page, person):
-    page.goto("/dashboard")
-    page.get_by_label("Email").fill(person.email)
-    page.get_by_label("Password").fill(PASSWORD)
-    click(page, "Sign in")
-    expect(page.get_by_role("heading", level=1)).to_have_text("Projects")
+    with browsers_at(browser, server.url) as new_page:
+        yield new_page
 
 
 def test_from_sign_up_through_a_key_a_rotation_and_an_invite_to_a_delete(server, new_page):
@@ -70,7 +32,7 @@ def test_from_sign_up_through_a_key_a_rotation_and_an_invite_to_a_delete(server,
 
     page.get_by_role("link", name="Projects", exact=True).click()
     in_dialog(page, "Create project", "Create", name="Shop", slug="shop")
-    page.get_by_role("main").get_by_role("link", name="Shop").click()
+    page.get_by_role("main").get_by_role("link", name="Shop", exact=True).click()
     in_dialog(page, "Create key", "Create", name="Worker")
     click(page, "Copy")
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
@@ -122,7 +84,7 @@ def test_every_page_fits_a_phone_in_light_and_dark(team, new_page, scheme, backg
         page.goto(link)
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, link
     expect(page.locator("body")).to_have_css("background-color", background)
-    assert link == "/dashboard/settings"
+    assert link == f"/dashboard/orgs/{team.id}/settings"
 
 
 def test_the_api_reference_tries_a_request(team, new_page):

@@ -2,20 +2,23 @@
 
 from typing import get_args
 
+from tenantry.base.paging import Paging
 from tenantry.features.keys import privileges, usecases
 from tenantry.features.keys.inputs import NewKey, Rotation
 from tenantry.records.roles import ProjectRole
 from tenantry.web.http import HttpResponse
 
+from .. import addresses
 from ..browser import Flash
+from ..sidebar import active_project
 from ..site import page
 from ..view import View
 
 
-@page("/dashboard/api-keys", "/dashboard/projects/{project_id}/api-keys")
-def keys(view: View, project_id: str | None = None) -> HttpResponse:
-    access = view.scope(project_id)
-    listed, active = usecases.list_keys(access, view.paging), view.active_project(access)
+@page(*addresses.in_org("api-keys"), addresses.in_project("api-keys"))
+def keys(view: View) -> HttpResponse:
+    access = view.scope()
+    listed, active = usecases.list_keys(access, view.query(Paging)), active_project(view.gate, view.browser, access)
     return view.page(
         "keys.html",
         access,
@@ -28,7 +31,7 @@ def keys(view: View, project_id: str | None = None) -> HttpResponse:
 
 
 @keys.on("mint")
-def mint(view: View, project_id: str | None = None) -> HttpResponse:
+def mint(view: View) -> HttpResponse:
     form = view.form
     last_day = form.optional("expires_at")
     new = form.read(
@@ -40,21 +43,21 @@ def mint(view: View, project_id: str | None = None) -> HttpResponse:
         env_name=form.optional("env_name"),
         cell_scopes=form.words("cell_scopes") or None,
     )
-    issued = usecases.mint_key(view.scope(project_id), new)
+    issued = usecases.mint_key(view.scope(), new)
     return view.done(secret_flash(f"{issued.key.name} is ready.", issued.secret))
 
 
 @keys.on("rotate")
-def rotate(view: View, project_id: str | None = None) -> HttpResponse:
-    access = view.scope(project_id)
+def rotate(view: View) -> HttpResponse:
+    access = view.scope()
     rotation = view.form.read(Rotation, grace_seconds=view.form.number("grace_seconds"))
     issued = usecases.rotate_key(access, usecases.find_key(access, view.form["target"]), rotation)
     return view.done(secret_flash(f"{issued.key.name} has a new secret.", issued.secret))
 
 
 @keys.on("revoke")
-def revoke(view: View, project_id: str | None = None) -> HttpResponse:
-    access = view.scope(project_id)
+def revoke(view: View) -> HttpResponse:
+    access = view.scope()
     revoked = usecases.revoke_key(access, usecases.find_key(access, view.form["target"]))
     return view.done(f"{revoked.name} is revoked.")
 

@@ -4,8 +4,10 @@ from tenantry.features.orgs.inputs import NewOrg, OrgChanges
 from tenantry.features.projects import listing
 from tenantry.web.http import HttpResponse
 
+from .. import addresses
+from ..addresses import HOME
 from ..site import page
-from ..view import HOME, View
+from ..view import View
 
 
 @page("/dashboard/orgs/new")
@@ -18,11 +20,10 @@ def new_org(view: View) -> HttpResponse:
 @new_org.on("create")
 def create(view: View) -> HttpResponse:
     org = usecases.create_org(view.gate.person(), view.form.read(NewOrg, "name", slug=view.form.optional("slug"))).org
-    view.browser.prefer("tenantry_org", org.id)
-    return view.done(f"{org.name} is created.", HOME)
+    return view.done(f"{org.name} is created.", addresses.of_org(org.id))
 
 
-@page("/dashboard/settings")
+@page(*addresses.in_org("settings"))
 def org_settings(view: View) -> HttpResponse:
     access = view.org()
     return view.page("org_settings.html", access, project_count=listing.project_count(access))
@@ -30,7 +31,7 @@ def org_settings(view: View) -> HttpResponse:
 
 @org_settings.on("general")
 def save(view: View) -> HttpResponse:
-    usecases.update_org(view.org(), view.form.read(OrgChanges, "name", "slug"))
+    usecases.update_org(view.org(), view.form.read(OrgChanges, **view.form.changed(view.form.text, "name", "slug")))
     return view.done("The settings are saved.")
 
 

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import get_args
 
 from tenantry.access.rights import Action
@@ -10,16 +11,16 @@ from tenantry.records.members import Member
 from tenantry.records.roles import GrantableProjectRole
 from tenantry.web.http import HttpResponse
 
+from .. import addresses, wording
 from ..site import page
 from ..view import View
-from . import invites
-from .org_members import after_a_change_to
+from . import invites, removals
 
 
-@page("/dashboard/projects/{project_id}/members")
-def project_members(view: View, project_id: str) -> HttpResponse:
-    access = view.gate.project(project_id)
-    members = _one_page(on_project.list_members(access), view.paging)
+@page(addresses.in_project("members"))
+def project_members(view: View) -> HttpResponse:
+    access = view.project()
+    members = _one_page(on_project.list_members(access), view.query(Paging))
     managed = members.items if access.can(Action.MANAGE_PROJECT_MEMBERS) else []
     outsiders = on_project.list_outsiders(access) if access.can(Action.MANAGE_OVERRIDES) else []
     return view.page(
@@ -31,7 +32,8 @@ def project_members(view: View, project_id: str) -> HttpResponse:
         override_roles=get_args(GrantableProjectRole),
         roles=[role for role in get_args(GrantableProjectRole) if access.outranks(role)],
         outsiders=[(each.user_id, each.email or each.label) for each in outsiders],
-        invites=invites.pending(access),
+        invites=invites.pending(view, access),
+        keys_at_stake=removals.keys_at_stake(view, access),
     )
 
 
@@ -40,37 +42,39 @@ project_members.on("revoke")(invites.revoke)
 
 
 @project_members.on("override")
-def set_override(view: View, project_id: str) -> HttpResponse:
+def set_override(view: View) -> HttpResponse:
     user_id, role = view.form["target"] or view.form["user_id"], view.form.read(OverrideChange, "role").role
-    return _role_given(view, on_project.set_override(view.gate.project(project_id), user_id, role, must_exist=False))
+    return _role_given(view, on_project.set_override(view.project(), user_id, role, must_exist=False))
 
 
 @project_members.on("role")
-def change_role(view: View, project_id: str) -> HttpResponse:
+def change_role(view: View) -> HttpResponse:
     role = view.form.read(OverrideChange, "role").role
-    return _role_given(view, on_project.change_role(view.gate.project(project_id), view.form["target"], role))
+    return _role_given(view, on_project.change_role(view.project(), view.form["target"], role))
 
 
 @project_members.on("reset")
-def remove_override(view: View, project_id: str) -> HttpResponse:
-    on_project.remove_override(view.gate.project(project_id), view.form["target"])
-    return view.done("The override is removed.")
+def remove_override(view: View) -> HttpResponse:
+    on_project.remove_override(view.project(), view.form["target"])
+    return view.done("They have their organization role here again.")
 
 
 @project_members.on("remove")
-def end_access(view: View, project_id: str) -> HttpResponse:
-    on_project.end_access(view.gate.project(project_id), view.form["target"])
-    return view.done("Their access has ended. Rotate any keys that they could have copied.", after_a_change_to(view))
+def end_access(view: View) -> HttpResponse:
+    access = view.project()
+    return removals.remove(view, access, partial(on_project.end_access, access))
 
 
 @project_members.on("transfer")
-def transfer(view: View, project_id: str) -> HttpResponse:
-    on_project.transfer_project(view.gate.project(project_id), view.form["target"])
+def transfer(view: View) -> HttpResponse:
+    access = view.project()
+    view.form.confirm(access.project.slug)
+    on_project.transfer_project(access, view.form["target"])
     return view.done("The project has a new owner.")
 
 
 def _role_given(view: View, member: Member) -> HttpResponse:
-    return view.done(f"The role of {member.membership.label} here is now {member.role}.")
+    return view.done(f"{member.membership.label} is now {wording.a(member.role)} of this project.")
 
 
 def _one_page(members: list[Member], paging: Paging) -> Page[Member]:

@@ -1,36 +1,20 @@
-from tenantry.access.rights import Action
-from tenantry.base.inputs import given, parse
 from tenantry.base.settings import settings
+from tenantry.features.keys import consequences
 from tenantry.features.projects import listing, usecases
 from tenantry.features.projects.inputs import NewProject, ProjectChanges, ProjectFilter
 from tenantry.records.orgs import PROJECT_LIMITS
 from tenantry.web.http import HttpResponse
 
+from .. import addresses
 from ..site import page
-from ..view import HOME, View, own_page, redirect
+from ..view import View
 
 
-@page("/", "/dashboard")
-def home(_: View) -> HttpResponse:
-    return redirect(HOME)
-
-
-@home.on("environment")
-def switch_environment(view: View) -> HttpResponse:
-    view.browser.prefer("codespar_env", "live" if view.form["environment"] == "live" else "test")
-    return redirect(own_page(view.form["next"]))
-
-
-@home.on("org")
-def switch_org(view: View) -> HttpResponse:
-    view.browser.prefer("tenantry_org", view.gate.org(view.form["target"]).org.id)
-    return redirect(HOME)
-
-
-@page(HOME)
+@page(*addresses.in_org("projects"))
 def projects(view: View) -> HttpResponse:
     access = view.org()
-    found = listing.list_projects(access, parse(ProjectFilter, given(view.paging)))
+    found = listing.list_projects(access, view.query(ProjectFilter))
+    promoted = next((each.project for each in found.views if each.project.id == view.opened("promote")), None)
     return view.page(
         "projects.html",
         access,
@@ -38,7 +22,8 @@ def projects(view: View) -> HttpResponse:
         next_cursor=found.next_cursor,
         used=listing.project_count(access),
         allowed=PROJECT_LIMITS[access.org.tier],
-        upgrade_url=settings().upgrade_url,
+        upgrade_url=upgrade_url(),
+        stopped_keys=consequences.keys_stopped_by_promoting(access, promoted) if promoted else [],
     )
 
 
@@ -50,8 +35,8 @@ def create(view: View) -> HttpResponse:
 
 @projects.on("rename")
 def rename(view: View) -> HttpResponse:
-    access = view.gate.project(view.form["target"])
-    renamed = usecases.update_project(access, view.form.read(ProjectChanges, "name", "slug")).project
+    changes = view.form.read(ProjectChanges, **view.form.changed(view.form.text, "name", "slug"))
+    renamed = usecases.update_project(view.gate.project(view.form["target"]), changes).project
     return view.done(f"{renamed.name} is saved.")
 
 
@@ -69,7 +54,6 @@ def delete(view: View) -> HttpResponse:
     return view.done(f"{access.project.name} is deleted.")
 
 
-@page(HOME + "/{project_id}")
-def project(view: View, project_id: str) -> HttpResponse:
-    section = "api-keys" if view.gate.project(project_id).can(Action.LIST_PROJECT_KEYS) else "members"
-    return redirect(f"{HOME}/{project_id}/{section}")
+def upgrade_url() -> str | None:
+    """The default is a path that nothing serves."""
+    return None if settings().upgrade_url == "/upgrade" else settings().upgrade_url

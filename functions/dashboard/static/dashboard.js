@@ -1,6 +1,59 @@
+// Every page works without this script. It only makes them quicker and more local.
 "use strict";
 
-async function copy(button) {
+const all = (selector, root = document) => [...root.querySelectorAll(selector)];
+
+function on(type, selector, handle) {
+  document.addEventListener(type, (event) => {
+    const element = event.target.closest?.(selector);
+    if (element) handle(element, event);
+  });
+}
+
+// Dialogs and menus
+
+on("click", "[commandfor]", (button, event) => {
+  event.preventDefault(); // some browsers know these commands, and some do not
+  const dialog = document.getElementById(button.getAttribute("commandfor"));
+  button.getAttribute("command") === "close" ? dialog.close() : dialog.showModal();
+});
+
+function closeMenus(except) {
+  for (const menu of all(".switcher[open]")) menu.open = menu.contains(except);
+}
+
+document.addEventListener("click", (event) => closeMenus(event.target));
+
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Escape") return;
+  document.querySelector(".switcher[open] > summary")?.focus();
+  closeMenus(null);
+});
+
+on("click", "[data-expand]", (button) => {
+  button.setAttribute("aria-expanded", document.getElementById(button.dataset.expand).classList.toggle("expanded"));
+});
+
+// Forms
+
+on("submit", "form[method=post]", (form, event) => {
+  if (form.ariaBusy) return event.preventDefault();
+  form.ariaBusy = "true";
+  setTimeout(() => (form.ariaBusy = null), 5000); // the person may have stopped the request
+});
+
+function slugOf(name) {
+  const words = name.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase().match(/[a-z0-9]+/g) ?? [];
+  return words.join("-").slice(0, 64);
+}
+
+on("input", "input", (input) => {
+  delete input.dataset.slugOf; // typed by hand, so it no longer follows the name
+  const slug = input.form?.querySelector(`[data-slug-of="${input.name}"]`);
+  if (slug) slug.value = slugOf(input.value);
+});
+
+on("click", "[data-copy]", async (button) => {
   const source = document.getElementById(button.dataset.copy);
   try {
     await navigator.clipboard.writeText(source.textContent);
@@ -10,35 +63,34 @@ async function copy(button) {
     getSelection().selectAllChildren(source);
     button.textContent = "Selected";
   }
-}
+});
 
-function closeMenus(except) {
-  for (const menu of document.querySelectorAll("details[open]")) {
-    menu.open = menu.contains(except);
+// Times
+
+const TIME_STYLES = { date: { dateStyle: "medium" }, full: { dateStyle: "medium", timeStyle: "short" } };
+
+function localizeTimes(root) {
+  for (const time of all("time[data-style]", root)) {
+    const moment = new Date(time.dateTime);
+    const style = TIME_STYLES[time.dataset.style];
+    time.title = moment.toLocaleString(undefined, { dateStyle: "full", timeStyle: "long" });
+    if (style) time.textContent = moment.toLocaleString(undefined, style);
   }
 }
 
-document.addEventListener("click", (event) => {
-  closeMenus(event.target);
-  const button = event.target.closest("button");
-  if (!button) return;
-  if ("open" in button.dataset) document.getElementById(button.dataset.open).showModal();
-  if ("close" in button.dataset) button.closest("dialog").close();
-  if ("copy" in button.dataset) copy(button);
-  if ("expand" in button.dataset) {
-    const expanded = document.getElementById(button.dataset.expand).classList.toggle("expanded");
-    button.setAttribute("aria-expanded", expanded);
-  }
-});
-
-document.addEventListener("keydown", (event) => {
-  if (event.key !== "Escape") return;
-  document.querySelector("details[open] > summary")?.focus();
-  closeMenus(null);
-});
+// On arrival
 
 // The back button may restore a page from memory, and a secret is shown only once.
-addEventListener("pagehide", () => document.getElementById("secret")?.closest(".notice").remove());
+addEventListener("pagehide", () => all("[data-shown-once]").forEach((each) => each.remove()));
 
-document.querySelector("dialog[data-failed]")?.showModal();
+// A short address such as /dashboard/members gains its org, so that a reload stays there.
+const canonical = document.querySelector("link[rel=canonical]");
+if (canonical) history.replaceState(null, "", canonical.href + location.hash);
+
+for (const dialog of all("dialog[open]")) {
+  dialog.close();
+  dialog.showModal();
+}
+for (const slug of all("[data-slug-of]")) if (slug.value) delete slug.dataset.slugOf;
 document.querySelector("[aria-invalid]")?.focus();
+localizeTimes(document);

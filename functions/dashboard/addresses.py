@@ -1,0 +1,50 @@
+"""Where the pages are. Each names its org or project, so that two tabs never share one."""
+
+from urllib.parse import parse_qsl, urlencode
+
+from tenantry.access.grants import Access
+from tenantry.base import ids
+
+HOME = "/dashboard/projects"
+LOGIN = "/dashboard/login"
+_ORG_SECTIONS = ("projects", "api-keys", "members", "usage", "audit", "settings")
+
+
+def in_org(section: str) -> tuple[str, ...]:
+    """The patterns of an org's page. The short one means the org that this browser last visited."""
+    return f"/dashboard/orgs/{{org_id}}/{section}", f"/dashboard/{section}"
+
+
+def in_project(section: str) -> str:
+    return f"{HOME}/{{project_id}}/{section}"
+
+
+def of_org(org_id: str, section: str = "projects") -> str:
+    return f"/dashboard/orgs/{org_id}/{section}"
+
+
+def of_scope(access: Access, section: str) -> str:
+    return f"{HOME}/{access.project_id}/{section}" if access.project_id else of_org(access.org.id, section)
+
+
+def with_org(address: str, org_id: str) -> str:
+    rest = address.removeprefix("/dashboard/")
+    return of_org(org_id, rest) if rest.partition("?")[0] in _ORG_SECTIONS and ids.is_id("org", org_id) else address
+
+
+def with_query(address: str, **changes: str | None) -> str:
+    """None takes a parameter away."""
+    path, _, query = address.partition("?")
+    kept = urlencode({name: value for name, value in (dict(parse_qsl(query)) | changes).items() if value})
+    return f"{path}?{kept}" if kept else path
+
+
+def login_then(address: str) -> str:
+    return with_query(LOGIN, next=address)
+
+
+def own_page(wanted: str | None) -> str:
+    """`wanted` if it is a page of the dashboard, so that no link can send a signed-in person elsewhere."""
+    is_ours = wanted and wanted.startswith("/dashboard/") and wanted.isascii() and wanted.isprintable()
+    # A browser would resolve /dashboard/../ to a path that is not the dashboard's.
+    return wanted if wanted and is_ours and not {".", "%", "\\"} & set(wanted.partition("?")[0]) else HOME

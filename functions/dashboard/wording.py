@@ -1,0 +1,56 @@
+"""The API's refusals are written for programmers. These are the same things in the words of the pages."""
+
+import re
+
+from tenantry.base.errors import Code, InvalidInput, Refusal
+
+_BY_CODE = {
+    Code.ORG_NOT_FOUND: "This organization does not exist, or you are not in it.",
+    Code.PROJECT_NOT_FOUND: "This project does not exist, or you have no access to it.",
+    Code.PROJECT_HIDDEN: "This project does not exist, or you have no access to it.",
+    Code.KEY_NOT_FOUND: "This key does not exist, or you have no access to it.",
+    Code.MEMBER_NOT_FOUND: "That person is no longer here.",
+    Code.OVERRIDE_NOT_FOUND: "That person already has their organization role here.",
+    Code.ALREADY_REVOKED: "This key was already revoked.",
+    Code.SIGNUP_CLOSED: "Accounts here are by invite only. Ask your team for an invite.",
+    Code.IDEMPOTENCY_CONFLICT: "This form was already sent once. Check it, and send it again if you mean to.",
+    Code.BODY_TOO_LARGE: "That is more text than a form can take.",
+}
+_TERMS = (
+    (r"\borg(s?)\b", r"organization\1"),
+    (r"\bMint\b", "Create"),
+    (r"\btier\b", "plan"),
+    (r"\bthis stage\b", "this service"),
+    (r"\bDynamoDB\b", "Our database"),
+    (r"^should have at least 1 character\.", "cannot be empty."),
+    (r"^should be greater than or equal to", "must be at least"),
+    (r"^should be less than or equal to", "must be at most"),
+    (r"^should\b", "must"),
+    (r"^is ", "this is "),
+    (r"^(already has|has|holds|takes) ", r"this \1 "),
+)
+_QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w)|(?<=^type )\S+)")
+
+
+def explain(refusal: Refusal) -> str:
+    if isinstance(refusal, InvalidInput):
+        if "cursor" in refusal.problems:
+            return "This link to a later page no longer works. Start again from the first page."
+        return " ".join(map(sentence, refusal.problems.values()))
+    return _BY_CODE.get(refusal.code) or sentence(refusal.message.removeprefix(f"{refusal.field}: "))
+
+
+def sentence(text: str) -> str:
+    parts = _QUOTED.split(text)
+    for term, plain in _TERMS:  # not inside what the person typed
+        parts[::2] = [re.sub(term, plain, part) for part in parts[::2]]
+    text = "".join(parts)
+    return text[:1].upper() + text[1:]
+
+
+def a(role: str) -> str:
+    return f"{'the' if role == 'owner' else 'an' if role == 'admin' else 'a'} {role}"
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""What a browser's forms need, beyond the use cases that they call."""

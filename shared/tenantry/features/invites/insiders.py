@@ -1,0 +1,33 @@
+"""People who already have the access that an invite would give, and whose role it would therefore not change."""
+
+from tenantry.access.grants import Access, ProjectAccess
+from tenantry.base import emails
+from tenantry.features.invites import validity
+from tenantry.features.invites.accepting import OpenInvite
+from tenantry.records.members import Membership, membership_at, memberships_of, org_role, override_at, project_role
+from tenantry.records.orgs import Org
+from tenantry.records.projects import Project
+from tenantry.records.roles import Role
+from tenantry.records.users import User, find_by_email
+from tenantry.table.transaction import Transaction
+
+
+def role_held_by(access: Access, email: str) -> Role | None:
+    """For someone who is about to invite that address."""
+    access.require(validity.sending(access.project_id))
+    membership = next((each for each in memberships_of(access.org.id) if emails.same_mailbox(each.email, email)), None)
+    return _role_of(access.tx, access.org, access.project if isinstance(access, ProjectAccess) else None, membership)
+
+
+def role_held_by_invitee(tx: Transaction, opened: OpenInvite, signed_in: User | None) -> Role | None:
+    user = signed_in or find_by_email(tx, opened.invite.email)
+    return _role_of(tx, opened.org, opened.project, tx.peek(membership_at(opened.org.id, user.id)) if user else None)
+
+
+def _role_of(tx: Transaction, org: Org, project: Project | None, membership: Membership | None) -> Role | None:
+    if membership is None:
+        return None
+    if project:
+        return project_role(org, project, membership, tx.peek(override_at(project.id, membership.user_id)))
+    role = org_role(org, membership)
+    return None if role == "guest" else role
