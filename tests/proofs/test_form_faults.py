@@ -1,0 +1,153 @@
+"""The faults of `test_faults.py`, at every DynamoDB call of every form of the dashboard."""
+
+from copy import copy
+from dataclasses import dataclass
+from functools import partial
+
+import pytest
+
+from tenantry_functions.dashboard.pages import site
+from tests.dashboard.visitor import Visitor
+from tests.proofs.faults import timeout
+from tests.proofs.test_faults import injected, withstands  # noqa: F401 - a fixture
+from tests.support.undo import undone
+from tests.support.wiretap import wiretap
+from tests.support.world import PASSWORD, new_email, new_team
+
+pytestmark = pytest.mark.usefixtures("no_pauses")
+
+_PROJECT = "/dashboard/projects/{project}"
+
+# Who posts, on which page, which action, for which row, and what they type.
+FORMS = [
+    ("nobody", "/dashboard/signup", "signup", "", {"email": "new@example.com", "password": PASSWORD}),
+    ("nobody", "/dashboard/login", "login", "", {"email": "{email}", "password": PASSWORD}),
+    ("nobody", "/dashboard/forgot-password", "request", "", {"email": "{email}"}),
+    ("nobody", "/dashboard/reset-password?token={reset}", "reset", "", {"password": PASSWORD}),
+    ("nobody", "/dashboard/invite?token={to_newcomer}", "signup", "", {"password": PASSWORD}),
+    ("outsider", "/dashboard/invite?token={to_outsider}", "accept", "", {}),
+    ("outsider", "/dashboard/settings", "delete", "", {"confirm": "{outsiders_slug}"}),
+    ("member", "/dashboard/settings", "leave", "", {}),
+    ("owner", "/dashboard/settings", "logout", "", {}),
+    ("owner", "/dashboard/settings", "general", "", {"slug": "renamed"}),
+    ("owner", "/dashboard/orgs/new", "create", "", {"name": "Second"}),
+    ("owner", "/dashboard/projects", "create", "", {"name": "New", "slug": "new"}),
+    ("owner", "/dashboard/projects", "rename", "{project}", {"slug": "renamed"}),
+    ("owner", "/dashboard/projects", "promote", "{project}", {}),
+    ("owner", "/dashboard/projects", "delete", "{project}", {"confirm": "target"}),
+    ("owner", "/dashboard/members", "invite", "", {"email": "new@example.com"}),
+    ("owner", "/dashboard/members", "revoke", "{invite}", {}),
+    ("owner", "/dashboard/members", "role", "{member}", {"role": "admin"}),
+    ("owner", "/dashboard/members", "remove", "{member}", {}),
+    ("owner", "/dashboard/members", "transfer", "{member}", {"confirm": "{slug}"}),
+    ("owner", f"{_PROJECT}/settings", "environment", "{project}", {"environment": "live"}),
+    ("owner", f"{_PROJECT}/settings", "general", "", {"envs": "eu"}),
+    ("owner", f"{_PROJECT}/members", "override", "{member}", {"role": "viewer"}),
+    ("owner", f"{_PROJECT}/members", "reset", "{member}", {}),
+    ("owner", f"{_PROJECT}/members", "remove", "{member}", {}),
+    ("owner", f"{_PROJECT}/members", "transfer", "{member}", {"confirm": "target"}),
+    ("member", f"{_PROJECT}/members", "role", "{member}", {"role": "viewer"}),
+    ("owner", f"{_PROJECT}/api-keys", "mint", "", {"name": "New"}),
+    ("owner", f"{_PROJECT}/api-keys", "rotate", "{key}", {}),
+    ("owner", f"{_PROJECT}/api-keys", "revoke", "{key}", {}),
+]
+
+
+class Scene:
+    def __init__(self, api):
+        self.team = team = new_team(api).upgrade()
+        other = new_team(api)
+        project, member = team.project(slug="target"), team.join("member")
+        team.override(member, "admin", project)
+        self.members_key = team.key(project, by=member)
+        with wiretap.record("sesv2") as mails:
+            api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
+        to_newcomer = team.invite(new_email(), "member")
+        self.blanks = {
+            "project": project,
+            "slug": team.slug,
+            "email": team.owner.email,
+            "member": member.id,
+            "key": self.members_key.id,
+            "invite": to_newcomer["id"],
+            "to_newcomer": to_newcomer["token"],
+            "to_outsider": team.invite(other.owner.email, "member")["token"],
+            "outsiders_slug": other.slug,
+            "reset": mails[0].body["Content"]["Simple"]["Body"]["Text"]["Data"].partition("token=")[2].split()[0],
+        }
+        people = {"owner": team.owner, "member": member, "outsider": other.owner}
+        self.visitors = {who: Visitor(api).signed_in(each) for who, each in people.items()} | {"nobody": Visitor(api)}
+
+    def filled_in(self, who, address, do, target, typed):
+        """Returns a function that posts the form, each time from the browser as it was."""
+        visitor, target = self.visitors[who], target.format_map(self.blanks)
+        page = visitor.get(address.format_map(self.blanks)).opening(do, target)
+        fields = page.form(do, target) | {name: value.format_map(self.blanks) for name, value in typed.items()}
+        return partial(_post, visitor, fields.pop("action") or page.url, fields)
+
+
+@dataclass
+class Posted:
+    """A page's answer, with what `withstands` looks at in one of the API's."""
+
+    status: int
+    headers: dict
+    json: list
+
+    @property
+    def outcome(self):
+        return (self.status, "unavailable") if self.status == 503 else self.status
+
+
+def _post(visitor, address, fields):
+    twin = copy(visitor)
+    twin.cookies = dict(visitor.cookies)
+    answer = twin.post(address, fields, follow=False).answer
+    cookies = sorted(cookie.partition("=")[0] for cookie in answer.cookies)
+    return Posted(answer.status, answer.headers, [answer.headers.get("location"), cookies])
+
+
+@pytest.fixture(scope="module")
+def scene(own_api):
+    return Scene(own_api)
+
+
+@pytest.mark.parametrize("form", FORMS, ids=lambda form: f"{form[2]} at {form[1]}")
+def test_a_form_gives_the_right_answer_or_503_and_changes_at_most_once(scene, withstands, form):  # noqa: F811
+    posted = withstands(scene.filled_in(*form))
+    assert posted.status == 303
+    assert "next=" not in posted.headers["location"]
+
+
+def test_every_form_is_listed():
+    def handler_of(page, do):
+        return page.actions[do].handler
+
+    def page_of(address, do):
+        path = {"logout": "/dashboard/login", "environment": "/dashboard"}.get(do, address.partition("?")[0])
+        return next(page for page in site.pages if path.replace("{project}", "{project_id}") in page.paths)
+
+    listed = {handler_of(page_of(address, do), do) for _, address, do, _, _ in FORMS}
+    every = {handler_of(page, do) for page in site.pages for do in page.actions}
+    assert {handler.__name__ for handler in every - listed} == {"switch_org"}  # no page draws it now, and it only reads
+
+
+def test_a_removal_that_fails_midway_keeps_the_person_until_their_keys_are_revoked(scene, cold_start):
+    post = scene.filled_in("owner", "/dashboard/members", "remove", "{member}", {"revoke": "{key}"})
+
+    def state():
+        return scene.members_key.verify().status, scene.blanks["member"] in scene.team.roles_on(scene.team.default)
+
+    cold_start()
+    with undone(), wiretap.record() as calls:
+        post()
+    seen = set()
+    for nth in range(1, len(calls) + 1):
+        cold_start()
+        with undone():
+            with injected(timeout, nth, lasting=True):
+                first = post()
+            seen.add(state())
+            last = post() if first.status == 503 else first
+            assert (last.status, state()) == (303, (401, False))
+    assert seen == {(200, True), (401, True), (401, False)}
