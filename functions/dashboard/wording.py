@@ -21,7 +21,7 @@ _TERMS = (
     (r"\bMint\b", "Create"),
     (r"\btier\b", "plan"),
     (r"\bthis stage\b", "this service"),
-    (r"\bDynamoDB\b", "Our database"),
+    (r"^The data store is not answering", "Our database is not answering"),
     (r"^should have at least 1 character\.", "cannot be empty."),
     (r"^should be greater than or equal to", "must be at least"),
     (r"^should be less than or equal to", "must be at most"),

@@ -51,7 +51,7 @@ def test_a_key_is_minted_rotated_and_revoked_and_no_reload_repeats_that(api, tea
 
     assert "rotate" not in rotated.submit("revoke", verified["key_id"]).offers
     assert api.using(rotated.secret).get("/v1/verify").status == 401
-    assert "key.revoked Worker" in owner.get(f"/dashboard/projects/{team.default}/audit").text
+    assert "revoked the key Worker" in owner.get(f"/dashboard/projects/{team.default}/audit").text
 
 
 def test_an_org_key_is_preset_to_the_projects_environment_and_can_be_toggled(owner):
@@ -90,7 +90,7 @@ def test_project_settings_are_saved_and_show_in_the_log(team, owner):
     page.submit("general", retry_backoff_policy="fixed").submit("general", monthly_quota="500")
     saved = team.owner.get(f"/v1/projects/{team.default}").ok()
     assert (saved["envs"], saved["monthly_quota"]) == (["eu", "us"], 500)
-    assert "monthly quota 500" in owner.get(f"/dashboard/projects/{team.default}/audit").text
+    assert "Requests a month: not set → 500" in owner.get(f"/dashboard/projects/{team.default}/audit").text
 
 
 def test_a_form_acts_on_the_org_that_it_was_drawn_for(api, team, owner):

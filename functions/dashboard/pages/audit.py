@@ -1,18 +1,47 @@
-from tenantry.base.paging import Paging
-from tenantry.features.audit import usecases
-from tenantry.features.keys import usecases as keys
-from tenantry.features.members import in_org
+from collections.abc import Iterator, Sequence
+
+from tenantry.access.grants import Access, ProjectAccess
+from tenantry.base.inputs import given
+from tenantry.base.paging import LARGEST_PAGE, Paging
+from tenantry.features.audit import names, usecases
+from tenantry.records.audit import AuditEntry
 from tenantry.web.http import HttpResponse
 
-from .. import addresses
+from .. import addresses, sentences, spreadsheets
 from ..site import page
 from ..view import View
+
+# A Lambda answers with at most 6 MB.
+MOST_EXPORTED = 5000
+_LONGEST_DETAILS = 300
 
 
 @page(*addresses.in_org("audit"), addresses.in_project("audit"))
 def audit_log(view: View) -> HttpResponse:
-    access = view.scope()
-    entries = usecases.list_entries(access, view.query(Paging))
-    parties = {party for entry in entries.items for party in (entry.actor_id, entry.target_id)}
-    names = in_org.names_of(access, parties) | keys.names_of(access, parties)
-    return view.page("audit.html", access, entries=entries, names=names)
+    access, wanted = view.scope(), view.query(Paging)
+    if view.asked("format") == "csv":
+        name = f"audit-log-{access.project.slug if isinstance(access, ProjectAccess) else access.org.slug}"
+        return spreadsheets.download(name, _rows(access, wanted))
+    entries = usecases.list_entries(access, wanted)
+    return view.page("audit.html", access, log=told(access, entries.items), next_cursor=entries.next_cursor)
+
+
+def told(access: Access, entries: Sequence[AuditEntry]) -> list[sentences.Sentence]:
+    known = names.names_of(access, names.parties_of(entries))
+    return [sentences.sentence_for(entry, known) for entry in entries]
+
+
+def _rows(access: Access, wanted: Paging) -> Iterator[Sequence[str]]:
+    yield "Time (UTC)", "Who", "What", "Details", "Who (ID)", "Subject (ID)", "Request ID"
+    cursor = wanted.cursor
+    for _ in range(MOST_EXPORTED // LARGEST_PAGE):
+        found = usecases.list_entries(access, wanted.model_copy(update={"limit": LARGEST_PAGE, "cursor": cursor}))
+        for each in told(access, found.items):
+            entry, details = each.entry, " | ".join(map(str, each.details))[:_LONGEST_DETAILS]
+            yield entry.created_at, each.actor, each.deed, details, entry.actor_id, entry.target_id, entry.request_id
+        if (cursor := found.next_cursor) is None:
+            return
+    rest = addresses.with_query(
+        addresses.of_scope(access, "audit"), **given(wanted) | {"cursor": cursor, "format": "csv"}
+    )
+    yield "", "", "Older entries are in the next file", access.caller.request.base_url + rest, "", "", ""

@@ -8,6 +8,7 @@ from tenantry.access.grants import Access, ProjectAccess
 from tenantry.features.keys import privileges
 from tenantry.features.keys.usecases import all_keys
 from tenantry.features.projects import listing
+from tenantry.records.activity import with_last_use
 from tenantry.records.keys import Key
 from tenantry.records.projects import Project, project_at
 
@@ -43,4 +44,8 @@ def keys_within(access: Access, matches: Callable[[Key], bool]) -> Found:
     scopes += [(each, each.project) for each in listing.access_to_each(access, projects[:MOST_PROJECTS_SEARCHED])]
     listable = ((scope, project) for scope, project in scopes if scope.can(privileges.listing(scope)))
     keys = [(key, project) for scope, project in listable for key in all_keys(scope) if matches(key)]
-    return Found(keys, is_whole=len(projects) <= MOST_PROJECTS_SEARCHED)
+    used = with_last_use(access.tx, [key for key, _ in keys])
+    return Found(
+        [(key, project) for key, (_, project) in zip(used, keys, strict=True)],
+        is_whole=len(projects) <= MOST_PROJECTS_SEARCHED,
+    )

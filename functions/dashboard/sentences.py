@@ -1,0 +1,142 @@
+"""An audit entry as a sentence, with the details that a customer would look for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from string import Formatter
+from typing import Any, NamedTuple
+
+from tenantry.base import ids
+from tenantry.records.audit import AuditEntry
+from tenantry.records.members import NO_ACCESS
+
+from . import wording
+
+
+class Event(NamedTuple):
+    title: str  # in the filter
+    deed: str
+    details: tuple[str, ...] = ()
+
+
+# Only the fields named here ever show, so that nothing which the team keeps private can.
+_LABELS = {
+    "name": "Name",
+    "slug": "Slug",
+    "role": "Role",
+    "tier": "Plan",
+    "environment": "Mode",
+    "envs": "Environments",
+    "env_name": "Environment",
+    "cell_scopes": "Regions",
+    "prefix": "Key",
+    "expires_at": "Expires",
+    "rate_limit_per_minute": "Requests a minute",
+    "monthly_quota": "Requests a month",
+    "default_max_attempts": "Most attempts",
+    "retry_backoff_seconds": "First wait",
+    "retry_backoff_policy": "Later waits",
+}
+_ALL = tuple(_LABELS)
+_BUT_THE_NAME = _ALL[1:]
+
+_EVERYWHERE = {
+    "key.created": Event("Key created", "created the key {target}", _BUT_THE_NAME),
+    "key.rotated": Event("Key rotated", "rotated the key {target}", ("prefix",)),
+    "key.revoked": Event("Key revoked", "revoked the key {target}"),
+    "invite.created": Event("Invite sent", "invited {email} as {role}"),
+    "invite.accepted": Event("Invite accepted", "accepted the invite of {email}, as {role}"),
+    "invite.revoked": Event("Invite revoked", "revoked the invite of {email}"),
+}
+IN_PROJECT = _EVERYWHERE | {
+    "override.set": Event("Role changed", "made {target} {role} of this project"),
+    "override.removed": Event("Role reset", "took back the role that {target} had in this project alone"),
+    "project.updated": Event("Settings changed", "changed the project's settings", _ALL),
+    "project.transferred": Event("Project handed over", "handed the project over to {owner_id}"),
+}
+IN_ORG = _EVERYWHERE | {
+    "member.added": Event("Member joined", "joined as {role}"),
+    "member.updated": Event("Role changed", "made {target} {role}", ("role",)),
+    "member.removed": Event("Member removed", "removed {target} from the organization"),
+    "project.created": Event("Project created", "created the project {target}", _BUT_THE_NAME),
+    "project.promoted": Event("Default project changed", "made {target} the default project"),
+    "project.deleted": Event("Project deleted", "deleted the project {target}", _BUT_THE_NAME),
+    "org.created": Event("Organization created", "created the organization", _ALL),
+    "org.updated": Event("Settings changed", "changed the organization's settings", _ALL),
+    "org.transferred": Event("Organization handed over", "handed the organization over to {owner_id}"),
+}
+_UNNAMED = {"usr": "a deleted user", "key": "an organization key", "prj": "a deleted project"}
+
+
+class Detail(NamedTuple):
+    label: str
+    before: str | None
+    after: str | None
+    is_time: bool
+
+    def __str__(self) -> str:
+        return f"{self.label}: {' → '.join(each for each in (self.before, self.after) if each is not None)}"
+
+
+@dataclass(frozen=True)
+class Sentence:
+    entry: AuditEntry
+    actor: str
+    parts: list[tuple[str, str]]  # some words, and the name that follows them
+    details: list[Detail]
+
+    @property
+    def deed(self) -> str:
+        return "".join(words + name for words, name in self.parts)
+
+
+def sentence_for(entry: AuditEntry, names: Mapping[str, str]) -> Sentence:
+    event = (IN_PROJECT | IN_ORG).get(entry.action) or Event("", "made a change")
+    changes = _flattened(entry.changes)
+    latest = {name: change["from"] if change["to"] is None else change["to"] for name, change in changes.items()}
+    blanks = {
+        "target": latest.get("name") or name_of(entry.target_id, names),
+        "email": latest.get("email", "someone"),
+        "role": wording.a(latest.get("role", "member")),
+        "owner_id": name_of(latest.get("owner_id", "usr"), names),
+    }
+    deed = _deed_of(entry, latest) or event.deed
+    parts = [(words, blanks.get(blank or "", "")) for words, blank, _, _ in Formatter().parse(deed)]
+    is_edit = entry.action.endswith(".updated")
+    details = [_detail(name, changes[name], is_edit) for name in event.details if name in changes]
+    return Sentence(entry, actor_name(entry.actor_id, names), parts, details)
+
+
+def name_of(party_id: str, names: Mapping[str, str]) -> str:
+    return names.get(party_id) or _UNNAMED.get(party_id.partition("_")[0], "Support")
+
+
+def actor_name(actor_id: str, names: Mapping[str, str]) -> str:
+    if actor_id not in names:
+        return name_of(actor_id, names).capitalize()
+    return f"The key {names[actor_id]}" if ids.is_scoped_id("key", actor_id) else names[actor_id]
+
+
+def _deed_of(entry: AuditEntry, latest: Mapping[str, Any]) -> str | None:
+    """Where one action covers what a person would call two things."""
+    if entry.action == "member.removed" and entry.actor_id == entry.target_id:
+        return "left the organization"
+    if latest.get("role") == NO_ACCESS:
+        return "removed {target} from this project" if entry.action == "override.set" else "let {target} back in"
+    return None
+
+
+def _flattened(changes: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    before, after = (changes.get("retry_policy", {}).get(side) or {} for side in ("from", "to"))
+    differing = (name for name in after if before.get(name) != after[name])
+    return changes | {name: {"from": before.get(name), "to": after[name]} for name in differing}
+
+
+def _detail(name: str, change: Mapping[str, Any], is_edit: bool) -> Detail:
+    before, after = (None if change[side] is None and not is_edit else _spell(change[side]) for side in ("from", "to"))
+    return Detail(_LABELS[name], before, after, is_time=name.endswith("_at"))
+
+
+def _spell(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(str, value)) or "none"
+    return "not set" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
