@@ -36,10 +36,12 @@ class DurableTable:
         self._journal.compact(items)
 
     async def handle(self, request: asgi.Request) -> asgi.Response:
+        target = request.header(b"x-amz-target")
+        if not target.startswith("DynamoDB"):  # the table, or its stream
+            return await self._engine(request)  # such as a queue's long poll, which may take 20 seconds
         # Reads wait their turn too, so that nobody sees a write that a crash could still take back.
         async with self._turn:
             response = await self._engine(request)
-            target = request.header(b"x-amz-target")
             if response.status == 200 and (keys := self._keys_written(target.removeprefix(_DYNAMODB), request.body)):
                 try:
                     await self._record(keys)
