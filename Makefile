@@ -38,8 +38,9 @@ validate: .venv-sam/.installed
 build: .venv-sam/.installed  ## `sam build`, with the pinned SAM
 	$(SAM) build
 
-# `sam build` calls this for each function of the template.
-build-%Function: $(UV)
+# `sam build` calls this for each function of the template, and with --parallel for all at once.
+build-%Function:
+	@$(PYTHON) -m tools.turns $(MAKE) --silent --no-print-directory $(UV)
 	.venv-uv/bin/python -m tools.build_function $* "$(ARTIFACTS_DIR)"
 
 openapi: .venv/.dev  ## Write the OpenAPI document anew after a change to the routes

@@ -1,4 +1,4 @@
-"""Builds one function's artifact for `sam build`, without Docker.
+"""Builds one function's artifact for `sam build`, without Docker. It holds only what the function can load.
 
 SAM does not tell a makefile which architecture the stack will have, so an artifact carries the native modules of
 both. `Architecture` is then a parameter like any other, and what is tested on x86_64 is what runs on arm64.
@@ -13,15 +13,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tools import python313
+from tools import libraries, python313
+from tools.needs import needs_of
+from tools.turns import my_turn
 
 ROOT = Path(__file__).parent.parent
 REQUIREMENTS = ROOT / "requirements/lambda.txt"
 ARCHITECTURES = ("x86_64", "aarch64")
-SERVICES = {"dynamodb", "events", "secretsmanager", "sesv2", "sso", "sso-oidc", "sts"}  # the last three sign in locally
 FOLDERS = {"Authorizer": "verify"}
-
-_CACHES = shutil.ignore_patterns("__pycache__")
 
 
 def build(function: str, artifact: Path) -> None:
@@ -29,10 +28,13 @@ def build(function: str, artifact: Path) -> None:
     if python is None:
         print(f"Warning: without Python {python313.VERSION} nothing is precompiled, and cold starts will be slow.")
     folder = FOLDERS.get(function, function.lower())
-    shutil.copytree(_dependencies(python), artifact, dirs_exist_ok=True)
-    shutil.copytree(ROOT / "shared/tenantry", artifact / "tenantry", ignore=_CACHES)
-    shutil.copytree(ROOT / "functions" / folder, artifact / "tenantry_functions" / folder, ignore=_CACHES)
-    shutil.copy(ROOT / "functions/__init__.py", artifact / "tenantry_functions")
+    needs = needs_of(ROOT / "functions" / folder)
+    with my_turn():
+        installed = _dependencies(python)
+    for entry in libraries.entries_for(needs.outside, installed):
+        _copy(entry, artifact / entry.relative_to(installed))
+    for source, place in needs.files():
+        _copy(source, artifact / place)
     if python and folder == "dashboard":
         script = "from tenantry_functions.dashboard.rendering import compile_templates; compile_templates()"
         subprocess.run([python, "-S", "-B", "-c", script], cwd=artifact, check=True)
@@ -47,9 +49,18 @@ def precompile(python: str | None, *folders: Path) -> None:
         subprocess.run([python, "-m", "compileall", *options, *folders], check=True)
 
 
+def _copy(source: Path, target: Path) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if source.is_dir():
+        shutil.copytree(source, target, dirs_exist_ok=True)
+    else:
+        shutil.copy(source, target)
+
+
 def _dependencies(python: str | None) -> Path:
-    """Prepared once for all the functions, and kept until the lock or this script changes."""
-    recipe = REQUIREMENTS.read_bytes() + Path(__file__).read_bytes() + str(python).encode()
+    """Prepared once for all the functions, and kept until the lock, the services or this script change."""
+    services = needs_of(ROOT / "functions").aws_services
+    recipe = REQUIREMENTS.read_bytes() + Path(__file__).read_bytes() + str([python, *sorted(services)]).encode()
     ready = ROOT / "build/lambda" / hashlib.sha256(recipe).hexdigest()[:16]
     if not ready.exists():
         ready.parent.mkdir(parents=True, exist_ok=True)
@@ -57,7 +68,7 @@ def _dependencies(python: str | None) -> Path:
             merged = Path(scratch, "lib")
             for architecture in ARCHITECTURES:
                 shutil.copytree(_install(architecture, Path(scratch, architecture)), merged, dirs_exist_ok=True)
-            _trim(merged)
+            _trim_botocore(merged / "botocore/data", services)
             precompile(python, merged)
             merged.rename(ready)
     return ready
@@ -75,11 +86,10 @@ def _install(architecture: str, target: Path) -> Path:
     return target
 
 
-def _trim(libraries: Path) -> None:
+def _trim_botocore(data: Path, services: set[str]) -> None:
     """To make a client, botocore lists some 400 services, and parses all their endpoints and one's whole manual."""
-    data = libraries / "botocore/data"
     for service in data.iterdir():
-        if service.is_dir() and service.name not in SERVICES:
+        if service.is_dir() and service.name not in services:
             shutil.rmtree(service)
 
     prefixes = set()
@@ -92,7 +102,6 @@ def _trim(libraries: Path) -> None:
     for partition in endpoints["partitions"]:
         partition["services"] = {name: each for name, each in partition["services"].items() if name in prefixes}
     (data / "endpoints.json").write_text(json.dumps(endpoints))
-    shutil.rmtree(libraries / "bin", ignore_errors=True)
 
 
 def _without_prose(node: dict[str, object]) -> dict[str, object]:

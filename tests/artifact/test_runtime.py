@@ -13,6 +13,7 @@ import pytest
 from tests.support import sample_events, stage
 from tests.support.docs import ROOT
 from tests.support.providers import LoopbackServer
+from tools.needs import needs_of
 
 BUILD = ROOT / ".aws-sam/build"
 UNCHECKED_HASH = 1
@@ -67,18 +68,20 @@ def test_a_built_function_answers_its_event(own_stack, team, runtime_folder, nam
 def test_the_trimmed_botocore_makes_the_same_clients_as_the_whole_one(api):
     """They are only made, and send nothing."""
     script = """
-import botocore.session
+import sys, botocore.session
 for region in ("us-east-1", "eu-central-2", "us-gov-west-1", "cn-north-1"):
-    for service in ("dynamodb", "events", "secretsmanager", "sesv2"):
+    for service in sys.argv[1:]:
         meta = botocore.session.get_session().create_client(service, region).meta
         print(meta.endpoint_url, meta.partition, meta.config.signature_version, meta.service_model.signing_name)
 """
     env = {name: value for name, value in os.environ.items() if not name.startswith("AWS_ENDPOINT_URL")}
-    whole = subprocess.check_output([sys.executable, "-c", script], env=env, text=True)
+    services = sorted(needs_of(ROOT / "functions").aws_services)
+    whole = subprocess.check_output([sys.executable, "-c", script, *services], env=env, text=True)
     trimmed = subprocess.check_output(
-        [sys.executable, "-S", "-c", script], env=env, text=True, cwd=BUILD / "KeysFunction"
+        [sys.executable, "-S", "-c", script, *services], env=env, text=True, cwd=BUILD / "WorkerFunction"
     )
-    assert len(whole.splitlines()) == 16
+    assert {"events", "sesv2"} <= set(services)
+    assert len(whole.splitlines()) == 4 * len(services)
     assert trimmed == whole
 
 

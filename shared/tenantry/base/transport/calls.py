@@ -66,8 +66,7 @@ def _client(service: Service) -> _Client:
 def locate(service: Service) -> Endpoint:
     credentials, region = aws_environ.credentials(), aws_environ.region()
     ca_bundle = network.setting("AWS_CA_BUNDLE", "REQUESTS_CA_BUNDLE")
-    config_file = os.path.expanduser(aws_environ.value("AWS_CONFIG_FILE") or "~/.aws/config")  # noqa: PTH111
-    if not (credentials and region) or os.path.isfile(config_file):  # noqa: PTH113 - pathlib is slow to load
+    if not (credentials and region) or _has_profiles():
         from tenantry.base.transport.discovery import discover
 
         return discover(service, ca_bundle)
@@ -78,6 +77,12 @@ def locate(service: Service) -> Endpoint:
         dual_stack=bool(aws_environ.flag("AWS_USE_DUALSTACK_ENDPOINT")),
     )
     return Endpoint(url, region, lambda: aws_environ.credentials() or credentials, ca_bundle)
+
+
+def _has_profiles() -> bool:
+    """A profile can name an endpoint even when the credentials come from the environment."""
+    path = os.path.expanduser(aws_environ.value("AWS_CONFIG_FILE") or "~/.aws/config")  # noqa: PTH111
+    return not aws_environ.value("AWS_LAMBDA_FUNCTION_NAME") and os.path.isfile(path)  # noqa: PTH113 - pathlib is slow
 
 
 def _parse(response: Response) -> dict[str, Any]:
