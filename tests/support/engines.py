@@ -7,11 +7,16 @@ from pathlib import Path
 
 from tests.support.server import eventually
 
-# One request at a time, because moto loses writes in a race.
+# One request at a time, because moto loses writes in a race. But any number of connections: a function keeps one open.
 _MOTO = """
+from threading import Lock
 from moto.server import DomainDispatcherApplication, create_backend_app
 from werkzeug.serving import run_simple
-run_simple("127.0.0.1", 0, DomainDispatcherApplication(create_backend_app), threaded=False)
+moto, turn = DomainDispatcherApplication(create_backend_app), Lock()
+def in_turn(environ, start_response):
+    with turn:
+        return moto(environ, start_response)
+run_simple("127.0.0.1", 0, in_turn, threaded=True)
 """
 
 
