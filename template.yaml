@@ -415,6 +415,34 @@ Resources:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/orgs/{org_id}/projects/{project_id}/tokens/{token_id}"}
 
+  OperatorFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile, ContextPath: ., WorkingDirectory: .}
+    Properties:
+      Description: The team's own routes, for root keys
+      CodeUri: functions/operator
+      Handler: tenantry_functions.operator.app.handler
+      Policies: [!Ref TablePolicy, !Ref SignInPolicy]
+      Events:
+        Orgs:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/orgs"}
+        Org:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/orgs/{org_id}"}
+        Users:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/users"}
+        User:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/users/{user_id}"}
+        Product:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/product"}
+        Lookup:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/keys/lookup"}
+
   VerifyFunction:
     Type: AWS::Serverless::Function
     Metadata: {BuildMethod: makefile, ContextPath: ., WorkingDirectory: .}

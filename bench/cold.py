@@ -38,7 +38,7 @@ def build_baseline(folder: Path) -> Path:
         None, map(find_spec, ("bench", "boto3", "botocore", "dateutil", "jmespath", "s3transfer", "urllib3"))
     ):
         shutil.copytree(Path(str(spec.origin)).parent, folder / spec.name)
-    shutil.copy(BUILD / "VerifyFunction/six.py", folder)
+    shutil.copy(BUILD / "WorkerFunction/six.py", folder)
     precompile(sys.executable, folder)
     return folder
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import pkgutil
 import sys
 from collections.abc import Callable, Sequence
 from importlib.metadata import version
@@ -10,8 +11,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from tenantry.base.errors import Refusal
-from tenantry.records.orgs import PROJECT_LIMITS
 
+from .admin.arguments import describe_admin
 from .terminal import Failure, warn
 
 _FAILED, _INTERRUPTED = 1, 130
@@ -49,13 +50,14 @@ def _serve(arguments: argparse.Namespace) -> int:
 
 
 def _admin(arguments: argparse.Namespace) -> int:
-    from .admin import commands, target
+    from .admin import target
 
     if arguments.stage:
         target.use_deployed(arguments.stage)
     else:
         target.use_local(arguments.data)
-    return commands.BY_NAME[arguments.action](arguments)
+    status: int | None = pkgutil.resolve_name(f"{__package__}.admin.{arguments.run}")(arguments)
+    return status or 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -63,7 +65,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"tenantry {version('tenantry')}")
     commands = parser.add_subparsers(dest="command", required=True)
     _describe_serve(commands.add_parser("serve", help="run the whole stack on loopback"))
-    _describe_admin(commands.add_parser("admin", help="look after a deployed stage, or a running local one"))
+    describe_admin(commands.add_parser("admin", help="look after a deployed stage, or a running local one"))
     return parser
 
 
@@ -74,35 +76,6 @@ def _describe_serve(serve: argparse.ArgumentParser) -> None:
     option("--workers", type=_between(1, 64), default=2, help="function instances; default 2")
     option("--param", type=_pair, action="append", default=[], metavar="Name=Value", help="set a template parameter")
     option("--dynamodb-endpoint", type=_url, metavar="URL", help="use this DynamoDB in place of the embedded one")
-
-
-def _describe_admin(admin: argparse.ArgumentParser) -> None:
-    where = admin.add_mutually_exclusive_group(required=True)
-    where.add_argument("--stage", metavar="NAME", help="the stack tenantry-NAME, with your AWS credentials and region")
-    where.add_argument("--data", type=Path, metavar="DIR", help="the data folder of a running `tenantry serve`")
-    admin.add_argument("--json", action="store_true", help="print JSON")
-    actions = admin.add_subparsers(dest="action", required=True)
-
-    def action(name: str, summary: str) -> argparse.ArgumentParser:
-        parser = actions.add_parser(name, help=summary, description=summary)
-        parser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="print JSON")
-        return parser
-
-    create = action("create-account", "make a person with their org and a first key, even under Signup=invite")
-    create.add_argument("--email", required=True)
-    create.add_argument("--org-name", metavar="NAME")
-    create.add_argument("--org-slug", metavar="SLUG")
-    create.add_argument("--password-stdin", action="store_true", help="read the password, rather than make one up")
-
-    set_tier = action("set-tier", "move an org to another tier")
-    set_tier.add_argument("org", metavar="ORG", help="its id or slug")
-    set_tier.add_argument("tier", choices=PROJECT_LIMITS)
-
-    export = action("export", "print all of an org as JSON Lines, without secrets or hashes")
-    export.add_argument("org", metavar="ORG", help="its id or slug")
-
-    check = action("check", "hold the whole table to every invariant; exit 1 names what is broken")
-    check.add_argument("--restart-sweeps", action="store_true", help="wake the worker for each unfinished sweep")
 
 
 def _between(least: int, most: int) -> Callable[[str], int]:

@@ -10,15 +10,15 @@ from logging.handlers import BufferingHandler
 import hypothesis
 import pytest
 import time_machine
-from aws_lambda_powertools import Logger
 
 from tenantry.base.clock import timestamp
+from tenantry.base.telemetry import json_line
 from tenantry.table import dynamo
 from tenantry_cli.admin.check import check_table
 from tests.support import secrets_seen, stage
 from tests.support.client import Client
 from tests.support.mail import open_mailbox
-from tests.support.world import new_team
+from tests.support.world import new_root_key, new_team
 
 
 def pytest_addoption(parser):
@@ -47,9 +47,9 @@ def soak(request):
 @pytest.fixture(scope="session")
 def logs():
     """Returns all that the functions have logged so far, as the lines that CloudWatch would get."""
-    formatter, records = Logger(service="tenantry", utc=True).registered_formatter, BufferingHandler(capacity=10**9)
+    records = BufferingHandler(capacity=10**9)
     logging.getLogger("tenantry").addHandler(records)
-    return lambda: [formatter.format(record) for record in records.buffer]
+    return lambda: [json_line(record) for record in records.buffer]
 
 
 @pytest.fixture(scope="session")
@@ -66,6 +66,12 @@ def api(logs):
 @pytest.fixture
 def team(api):
     return new_team(api)
+
+
+@pytest.fixture
+def root(api):
+    """A test that applies a product file asks for `own_stack` first."""
+    return new_root_key(api)
 
 
 @pytest.fixture

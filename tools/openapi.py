@@ -22,7 +22,9 @@ from tools.openapi_fields import described
 Json = dict[str, Any]
 
 DOCUMENT = Path(__file__).parent.parent / "functions/dashboard/openapi.json"
-_HANDLERS = dict.fromkeys(("verify", "accounts", "projects", "keys", "members"), "handler") | {"dashboard": "api"}
+_HANDLERS = dict.fromkeys(("verify", "accounts", "projects", "keys", "members", "operator"), "handler") | {
+    "dashboard": "api"
+}
 
 
 def api_routes() -> list[Route]:
@@ -122,7 +124,7 @@ def _operation(route: Route, references: dict[object, Json], schemas: Json) -> J
         "tags": [text.tag_of(route.surface.name, route.path)],
         "summary": summary.removesuffix("."),
         "description": description,
-        "security": text.SECURITY[_callers_of(route)],
+        "security": text.security(_callers_of(route), route.surface.name),
         "parameters": _parameters_of(route),
         "requestBody": body and {"required": body_kind is not OptionalBody, "content": content(body, whole=False)},
         "responses": {str(status.value): success, **_errors_of(route)},
@@ -140,7 +142,7 @@ def _parameters_of(route: Route) -> list[Json]:
             parameters.append(_parameter(route, name, "query", schema))
     uses_current_org = Code.NO_ACTIVE_ORG in route.options.get("refuses", ())
     headers = {
-        "Project": route.surface.name == "v1" and _callers_of(route) != "anyone",
+        "Project": route.surface.name == "v1" and _callers_of(route) not in ("anyone", "root keys"),
         "Org": (uses_current_org or route.path == "/v1/whoami") and route.surface.name != "tokens",
         "IdempotencyKey": route.options.get("idempotent"),
     }
@@ -157,7 +159,7 @@ def _errors_of(route: Route) -> Json:
     if route.parameters:
         codes += [Code.RATE_LIMITED, Code.UNAVAILABLE]
     if _callers_of(route) != "anyone":
-        codes += [Code.UNAUTHORIZED, Code.FORBIDDEN]
+        codes += [Code.UNAUTHORIZED, Code.FORBIDDEN, Code.ORG_SUSPENDED, Code.USER_SUSPENDED]
         codes += [Code.PROJECT_NOT_FOUND] if route.surface.name != "platform" or "{" in route.path else []
         codes += [Code.ORG_NOT_FOUND] if route.surface.name == "tokens" else []
     body = _wire_of(route, body=True)[1]

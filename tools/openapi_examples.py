@@ -12,9 +12,9 @@ _SECRET = "csk_test_Zx81Qa…"
 
 # By `Schema.field`, or else by the field's name in snake case.
 _VALUES: Json = {
-    **dict.fromkeys(("org_id", "Org.id", "DeletedOrg.id"), _ORG),
+    **dict.fromkeys(("org_id", "Org.id", "DeletedOrg.id", "ManagedOrg.id"), _ORG),
     **dict.fromkeys(("project_id", "id"), _PROJECT),
-    **dict.fromkeys(("user_id", "owner_id", "created_by", "invited_by", "User.id", "Party.id"), _USER),
+    **dict.fromkeys(("user_id", "owner_id", "created_by", "invited_by", "User.id", "Party.id", "Owner.id"), _USER),
     **dict.fromkeys(("key_id", "ApiKey.id", "IssuedApiKey.id", "Token.id", "CreatedToken.id", "RevokedToken.id"), _KEY),
     **dict.fromkeys(("Invite.id", "SentInvite.id", "RevokedInvite.id"), f"inv_0mvx3kd0e2m7h5qsp{_PROJECT[4:]}"),
     **dict.fromkeys(("key", "api_key", "CreatedToken.token"), _SECRET),
@@ -52,6 +52,26 @@ _VALUES: Json = {
     "changes": {"name": {"from": "Prod", "to": "Production"}},
     "request_id": "Zq3fOh2kIAMEVxg=",
     "message": "If that email has an account, a link is on its way.",
+    "tier": "free",
+    "features": ["exports"],
+    "external_id": "cus_Q1a8Zx",
+    "projects": 3,
+    "upgrade_to": "hobby",
+    "Counts.members": 1,
+    "Limits.members": 5,
+    "PlanSettings.members": 5,
+    "Limits.rate_limit_per_minute": 600,
+    "color": "#0f766e",
+    "logo_url": "https://acme.example/logo.svg",
+    "docs_url": "https://acme.example/docs",
+    "example_url": "https://api.acme.example/v1/jobs",
+    "default_plan": "free",
+    "orgs_per_person": 2,
+    "plans": {"free": {"members": 5}},
+    "ProductDocument.permissions": {"jobs:read": {"role": "viewer"}},
+    "default_project_id": _PROJECT,
+    "suspended": False,
+    "PlatformProject.plan": "free",
     "status": "ok",
 }
 
@@ -69,6 +89,8 @@ def example_of(schema: Json, schemas: Json, *, whole: bool, owner: str = "", fie
         return {each: example_of(fields[each], schemas, whole=whole, owner=owner, field=each) for each in shown}
     if "items" in schema:
         return [example_of(schema["items"], schemas, whole=whole)]
+    if schema.get("type") == "object":
+        return {}
     if "enum" in schema:
         return schema["enum"][0]
     if snake_case(field).endswith("_at"):

@@ -24,6 +24,7 @@ TAGS = {
     "keys": "Org keys and pinned keys.",
     "members": "Roles in an org, and overrides on a project.",
     "invites": "Invites to an org or a project.",
+    "operator": "Every org and user, for the team that runs the stage. For root keys only.",
     "admin": "Projects by UUID, in camel case. For people only.",
     "platform": "One project, its primary key and its team. For people only.",
     "tokens": "A project's pinned keys, in camel case.",
@@ -31,12 +32,12 @@ TAGS = {
 }
 _TAG_OF_WORD = {"auth": "accounts", "whoami": "accounts", "me": "accounts", "api-keys": "keys", "transfer": "members"}
 
-SECURITY: dict[str, list[Json]] = {
-    "anyone": [],
-    "people": [{"person": []}],
-    "keys": [{"key": []}],
-    "people and keys": [{"person": []}, {"key": []}],
-}
+_SCHEMES = {"anyone": None, "people": "person", "keys": "key", "root keys": "root"}
+
+
+def security(callers: str, surface: str) -> list[Json]:
+    kinds = callers.split(" and ") + (["root keys"] if (callers, surface) == ("people and keys", "v1") else [])
+    return [{scheme: []} for kind in kinds if (scheme := _SCHEMES[kind])]
 
 
 def _header(name: str, description: str) -> Json:
@@ -46,6 +47,11 @@ def _header(name: str, description: str) -> Json:
 COMPONENTS = {
     "securitySchemes": {
         "key": {"type": "http", "scheme": "bearer", "description": "An API key."},
+        "root": {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "A root key, from `tenantry admin create-root-key`.",
+        },
         "person": {
             "type": "http",
             "scheme": "bearer",
@@ -54,7 +60,9 @@ COMPONENTS = {
     },
     "parameters": {
         "Project": _header("x-codespar-project", "The id of the current project. A pinned key ignores it."),
-        "Org": _header("x-tenantry-org", "The id or slug of a person's current org. Left out: the one joined first."),
+        "Org": _header(
+            "x-tenantry-org", "The id or slug of the current org. Left out: the one that the person joined first."
+        ),
         "IdempotencyKey": _header("Idempotency-Key", "For 24 hours, a repeat with this key gets the first answer."),
     },
 }
@@ -115,6 +123,8 @@ def tag_of(surface: str, path: str) -> str:
     """On v1, the last word of the path that is, or stands for, a tag."""
     if surface != "v1":
         return surface
+    if path.startswith("/v1/operator/"):
+        return "operator"
     return next(tag for word in reversed(path.split("/")) if (tag := _TAG_OF_WORD.get(word, word)) in TAGS)
 
 

@@ -1,12 +1,15 @@
 """Holds the whole table to its invariants."""
 
+from argparse import Namespace
 from dataclasses import dataclass
 
+from tenantry.features.operator import directory
+from tenantry.features.sweep.usecases import restart_sweeps
 from tenantry.records.tombstones import TOMBSTONE
-from tenantry.table import dynamo
 
 from .invariants import INVARIANTS
-from .progress import counted
+from .output import show
+from .progress import scan
 from .snapshot import Problem, Snapshot
 
 
@@ -15,6 +18,29 @@ class Report:
     items: int
     problems: list[Problem]
     sweeps_pending: int
+
+
+def check(arguments: Namespace) -> int:
+    repaired = directory.repair(scan) if arguments.repair else 0
+    report = check_table()
+    restarted = restart_sweeps() if arguments.restart_sweeps else 0
+    problems = [each for each in report.problems if not (restarted and each.invariant == "sweep_finished")]
+    facts = {
+        "ok": not problems,
+        "items": report.items,
+        "problems": [problem._asdict() for problem in problems],
+        "sweeps_pending": report.sweeps_pending,
+        "sweeps_restarted": restarted,
+        "repaired": repaired,
+    }
+    lines = [f"{problem.invariant}: {problem.subject} {problem.detail}" for problem in problems]
+    if report.sweeps_pending:
+        lines.append(f"Sweeps pending: {report.sweeps_pending}. Restarted: {restarted}.")
+    if repaired:
+        lines.append(f"Entries mended in the lists of orgs and users: {repaired}.")
+    verdict = f"Problems: {len(problems)}." if problems else "Every invariant holds."
+    show(arguments, facts, *lines, f"Checked {report.items:,} items. {verdict}")
+    return 1 if problems else 0
 
 
 def check_table() -> Report:
@@ -27,7 +53,7 @@ def check_table() -> Report:
 
 
 def _one_pass() -> Report:
-    table = Snapshot(counted(dynamo.scan(), "read"))
+    table = Snapshot(scan())
     problems = table.unreadable + [
         Problem(invariant.__name__, subject, detail) for invariant in INVARIANTS for subject, detail in invariant(table)
     ]

@@ -1,12 +1,16 @@
 """Everything of one org. Fields are named one by one, so that a hash added later cannot slip out."""
 
+import json
+from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from tenantry.access.operators import as_operator
 from tenantry.features.audit.shapes import audit_record
 from tenantry.features.invites.validity import pending
 from tenantry.features.keys.shapes import key_shape
-from tenantry.features.orgs.usecases import find_org
+from tenantry.features.operator.orgs import get_org
+from tenantry.features.operator.shapes import managed_org_shape
 from tenantry.features.projects.shapes import project_shape
 from tenantry.features.projects.views import ProjectView
 from tenantry.records.activity import with_last_use
@@ -18,15 +22,23 @@ from tenantry.records.orgs import Org
 from tenantry.records.projects import Project, projects_of
 from tenantry.table.transaction import Transaction
 
+from .progress import counted
+
 Record = dict[str, Any]
 
 _PAGE = 1000
 _ORIGIN = ("invited_by", "invited_at", "added_at")
 
 
+def export(arguments: Namespace) -> None:
+    for record in counted(records_of(arguments.org), "exported"):
+        print(json.dumps(record))
+
+
 def records_of(id_or_slug: str) -> Iterator[Record]:
-    org = find_org(Transaction(), id_or_slug)
-    yield _record("org", _pick(org, "id", "name", "slug", "tier", "owner_id", "default_project_id", "created_at"))
+    report = as_operator(lambda operator: get_org(operator, id_or_slug))
+    org = report.org
+    yield _record("org", managed_org_shape(report))
     members = {each.user_id: each for each in memberships_of(org.id)}
     for member in members.values():
         profile = _pick(member, "user_id", "email", "display_name", "avatar_url", *_ORIGIN)

@@ -5,13 +5,17 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from tenantry.base import clock, ids
+from tenantry.records.directory import DIRECTORY_ENTRY, entry_for
 from tenantry.records.invites import INVITE, INVITEE, invite_at
 from tenantry.records.keys import GRACE, KEY, key_at
 from tenantry.records.members import MEMBERSHIP, membership_at
-from tenantry.records.orgs import ORG, ORG_SLUG, org_at
+from tenantry.records.milestones import MILESTONE
+from tenantry.records.orgs import EXTERNAL_ID, ORG, ORG_SLUG, org_at
+from tenantry.records.product import PRODUCT, Product
 from tenantry.records.projects import PROJECT, PROJECT_SLUG, project_at, slug_at
+from tenantry.records.root_keys import ROOT_KEY
 from tenantry.records.tombstones import TOMBSTONE
-from tenantry.records.users import LOGIN, USER, login_of, user_at
+from tenantry.records.users import LOGIN, USER, directory_entries_of, login_of, user_at
 from tenantry.table.kinds import Ref
 from tenantry.table.tallies import TALLY
 
@@ -62,6 +66,26 @@ def project_slug_unique(table: Snapshot) -> Breaches:
     wanted = {(" ".join(slug_at(each.org_id, each.slug).address), each.id) for each in table.all(PROJECT)}
     held = {(" ".join(PROJECT_SLUG.address_of(guard)), guard.project_id) for guard in table.all(PROJECT_SLUG)}
     yield from _guards_match(wanted, held)
+
+
+def external_id_unique(table: Snapshot) -> Breaches:
+    wanted = {(org.external_id, org.id) for org in table.all(ORG) if org.external_id}
+    yield from _guards_match(wanted, {(guard.external_id, guard.org_id) for guard in table.all(EXTERNAL_ID)})
+
+
+def plan_known(table: Snapshot) -> Breaches:
+    plans = (table.get(PRODUCT.at()) or Product()).all_plans
+    yield from (
+        (org.id, f"is on the plan {org.tier}, which is unknown") for org in table.all(ORG) if org.tier not in plans
+    )
+
+
+def directory_complete(table: Snapshot) -> Breaches:
+    wanted = {entry_for("orgs", org.id) for org in table.all(ORG)}.union(*map(directory_entries_of, table.all(USER)))
+    held = set(table.all(DIRECTORY_ENTRY))
+    if table.get(MILESTONE.at(name="directory_filled")):
+        yield from ((entry.id, "is missing from the operator's lists. Try --repair.") for entry in wanted - held)
+    yield from ((entry.id, "is in the operator's lists, and should not be. Try --repair.") for entry in held - wanted)
 
 
 def one_default_project(table: Snapshot) -> Breaches:
@@ -122,6 +146,9 @@ def revoked_for_good(table: Snapshot) -> Breaches:
     for key in table.all(KEY):
         if key.revoked_at and key.secret_digest:
             yield key.id, "is revoked, and still has a secret"
+    for root_key in table.all(ROOT_KEY):
+        if root_key.revoked_at and root_key.secret_digest:
+            yield root_key.id, "is revoked, and still has a secret"
     for grace in table.all(GRACE):
         owner = table.get(key_at(grace.key_id))
         if owner is None or owner.revoked_at or owner.generation != grace.generation:
@@ -152,14 +179,15 @@ def deleted_stays_deleted(table: Snapshot) -> Breaches:
 
 
 def _guards_match(wanted: set[tuple[str, str]], held: set[tuple[str, str]]) -> Breaches:
-    for slug, holder_id in wanted - held:
-        yield holder_id, f"does not hold the guard of its slug ({slug})"
-    for slug, holder_id in held - wanted:
-        yield holder_id, f"holds the guard of a slug that it does not have ({slug})"
+    for name, holder_id in wanted - held:
+        yield holder_id, f"does not hold the guard of {name}"
+    for name, holder_id in held - wanted:
+        yield holder_id, f"holds the guard of {name}, which it does not have"
 
 
 INVARIANTS: list[Callable[[Snapshot], Breaches]] = [
     *(copies_agree, parent_exists, email_unique, org_slug_unique, project_slug_unique, one_default_project),
     *(one_owner, memberships_listed, tallies_exact, key_fits_its_project, one_primary_key, revoked_for_good),
     *(one_invite_an_email, sweep_finished, deleted_stays_deleted),
+    *(external_id_unique, plan_known, directory_complete),
 ]

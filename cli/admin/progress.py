@@ -4,6 +4,9 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
+from tenantry.table import dynamo
+from tenantry.table.attributes import Item
+
 from ..terminal import warn
 
 T = TypeVar("T")
@@ -19,3 +22,7 @@ def counted(items: Iterable[T], doing: str) -> Iterator[T]:
             warn(f"{doing} {count:,} items so far")
             quiet_until = time.monotonic() + _LEAST_SECONDS_APART
         yield item
+
+
+def scan() -> Iterator[Item]:
+    return counted(dynamo.scan(), "read")

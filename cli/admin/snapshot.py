@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from tenantry.records.audit import AUDIT_ENTRY
 from tenantry.records.catalog import kind_of
 from tenantry.records.meters import METER, METERING
+from tenantry.records.projects import project_at
 from tenantry.records.tombstones import TOMBSTONE
 from tenantry.table.attributes import Item
 from tenantry.table.kinds import Address, Kind, R, Ref, UnknownFormat
@@ -51,7 +52,9 @@ class Snapshot:
         return row.record if row and row.kind is ref.kind else None
 
     def buried(self, scope_id: str) -> bool:
-        return TOMBSTONE.at(id=scope_id).address in self.rows
+        """Deleted, and waiting for its sweep. A project also is when its org is."""
+        project = self.get(project_at(scope_id))
+        return TOMBSTONE.at(id=scope_id).address in self.rows or (project is not None and self.buried(project.org_id))
 
     def _add(self, item: Item) -> None:
         kind, address = kind_of(item), Address.of(item)

@@ -22,6 +22,8 @@ from tenantry.web.wire import Body
 
 routes = Routes(V1)
 
+NOT_SIGNED_IN = (Code.UNAUTHORIZED, Code.USER_SUSPENDED)
+
 
 class User(TypedDict):
     id: str
@@ -61,6 +63,7 @@ class Accepted(TypedDict):
     refuses=[
         *(Code.SIGNUP_CLOSED, Code.EMAIL_TAKEN, Code.SLUG_INVALID, Code.SLUG_RESERVED, Code.SLUG_CONFLICT),
         *(Code.INVITE_NOT_FOUND, Code.INVITE_EXPIRED, Code.INVITE_EMAIL_MISMATCH, Code.LIMIT_REACHED),
+        *(Code.MEMBER_LIMIT_REACHED, Code.ORG_SUSPENDED),
     ],
 )
 def sign_up(context: RequestContext, body: Body[Signup]) -> Account:
@@ -78,7 +81,7 @@ def sign_up(context: RequestContext, body: Body[Signup]) -> Account:
     }
 
 
-@routes.post("/v1/auth/login", callers="anyone", refuses=[Code.UNAUTHORIZED])
+@routes.post("/v1/auth/login", callers="anyone", refuses=NOT_SIGNED_IN)
 def log_in(context: RequestContext, body: Body[Login]) -> Session:
     """Sign in with a password, for 12 hours."""
     return session_shape(usecases.log_in(context, body.read_as_attempt()))
@@ -97,7 +100,7 @@ def request_password_reset(context: RequestContext, body: Body[ResetRequest]) ->
     return {"message": "If that email has an account, a link is on its way."}
 
 
-@routes.post("/v1/auth/password-reset/confirm", status=204, callers="anyone")
+@routes.post("/v1/auth/password-reset/confirm", status=204, callers="anyone", refuses=[Code.USER_SUSPENDED])
 def confirm_password_reset(context: RequestContext, body: Body[ResetConfirmation]) -> None:
     """Set a new password, and end all earlier sign-ins."""
     resets.confirm_reset(context, body.read_as_attempt())

@@ -1,7 +1,5 @@
 """v1: orgs."""
 
-from typing_extensions import TypedDict
-
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
 from tenantry.base.errors import Code
@@ -10,7 +8,7 @@ from tenantry.features.audit import usecases as audit
 from tenantry.features.audit.shapes import AuditRecord, audit_record
 from tenantry.features.orgs import usecases
 from tenantry.features.orgs.inputs import NewOrg, OrgChanges
-from tenantry.features.orgs.shapes import Org, org_shape
+from tenantry.features.orgs.shapes import DeletedOrg, Org, org_shape
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1
@@ -19,11 +17,6 @@ from tenantry.web.wire import Body, Query
 routes = Routes(V1)
 
 _BAD_SLUG = (Code.SLUG_INVALID, Code.SLUG_RESERVED, Code.SLUG_CONFLICT)
-
-
-class DeletedOrg(TypedDict):
-    id: str
-    deleted: bool
 
 
 @routes.get("/v1/orgs")
@@ -51,7 +44,7 @@ def update_org(gate: Gate, org_id: str, body: Body[OrgChanges]) -> Org:
     return org_shape(usecases.update_org(access, body.read_for(access, Action.UPDATE_ORG)))
 
 
-@routes.delete("/v1/orgs/{org_id}", callers="people", refuses=[Code.ORG_NOT_EMPTY])
+@routes.delete("/v1/orgs/{org_id}", callers="people and root keys", refuses=[Code.ORG_NOT_EMPTY])
 def delete_org(gate: Gate, org_id: str) -> DeletedOrg:
     """Delete an org that has only its default project left."""
     access = gate.org(org_id)

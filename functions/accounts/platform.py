@@ -1,5 +1,4 @@
 from tenantry.access.requests import RequestContext
-from tenantry.base.errors import Code
 from tenantry.base.inputs import LenientInput
 from tenantry.features.accounts import usecases
 from tenantry.features.accounts.inputs import Login
@@ -7,7 +6,7 @@ from tenantry.web.routing import Routes
 from tenantry.web.surfaces import PLATFORM
 from tenantry.web.wire import Body
 
-from .auth import Session, session_shape
+from .auth import NOT_SIGNED_IN, Session, session_shape
 
 routes = Routes(PLATFORM)
 
@@ -16,7 +15,7 @@ class PlatformLogin(Login, LenientInput):
     pass
 
 
-@routes.post("/platform/v1/auth/login", callers="anyone", refuses=[Code.UNAUTHORIZED])
+@routes.post("/platform/v1/auth/login", callers="anyone", refuses=NOT_SIGNED_IN)
 def platform_log_in(context: RequestContext, body: Body[PlatformLogin]) -> Session:
     """Sign in with a password, for 12 hours."""
     return session_shape(usecases.log_in(context, body.read_as_attempt()))

@@ -74,7 +74,7 @@ def remove_override(gate: Gate, project_id: str, user_id: str) -> RemovedMember:
     return {"user_id": user_id, "removed": True}
 
 
-@routes.post("/v1/projects/{project_id}/transfer", callers="people", refuses=[Code.MEMBER_NOT_FOUND])
+@routes.post("/v1/projects/{project_id}/transfer", callers="people and root keys", refuses=[Code.MEMBER_NOT_FOUND])
 def transfer_project(gate: Gate, project_id: str, body: Body[Transfer]) -> Project:
     """Hand a project to someone in its org. The former owner becomes its admin."""
     access = gate.project(project_id)
@@ -102,7 +102,9 @@ def remove_org_member(gate: Gate, org_id: str, user_id: str) -> RemovedMember:
     return {"user_id": user_id, "removed": True}
 
 
-@routes.post("/v1/orgs/{org_id}/transfer", callers="people", refuses=[Code.MEMBER_NOT_FOUND, Code.LIMIT_REACHED])
+@routes.post(
+    "/v1/orgs/{org_id}/transfer", callers="people and root keys", refuses=[Code.MEMBER_NOT_FOUND, Code.LIMIT_REACHED]
+)
 def transfer_org(gate: Gate, org_id: str, body: Body[Transfer]) -> Org:
     """Hand the org to one of its members. The former owner becomes an admin."""
     access = gate.org(org_id)

@@ -6,7 +6,6 @@ from tenantry.base.errors import Code, invalid
 from tenantry.base.inputs import KeptName, LenientInput, given
 from tenantry.features.projects import usecases
 from tenantry.features.projects.inputs import ProjectChanges, RetryPolicyChanges
-from tenantry.records.orgs import Tier
 from tenantry.records.projects import RetryPolicy
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import PLATFORM, Wording
@@ -28,7 +27,7 @@ class PlatformRetryPolicyChanges(RetryPolicyChanges, LenientInput):
 class PlatformProject(TypedDict):
     id: str
     name: str
-    plan: Tier
+    plan: str
 
 
 class PlatformRetryPolicy(RetryPolicy):

@@ -21,6 +21,7 @@ class Demands(TypedDict):
     role: NotRequired[ProjectRole]
     env: NotRequired[str]
     cell: NotRequired[str]
+    feature: NotRequired[str]
 
 
 class Verification(TypedDict):
@@ -35,9 +36,12 @@ class Verification(TypedDict):
     expires_at: Timestamp | None
     grace_expires_at: Timestamp | None
     retry_policy: RetryPolicy
+    tier: str
+    features: list[str]
+    external_id: str | None
 
 
-@routes.get("/v1/verify", callers="keys", refuses=[Code.QUOTA_EXCEEDED])
+@routes.get("/v1/verify", callers="keys", refuses=[Code.QUOTA_EXCEEDED, Code.FEATURE_MISSING])
 def verify(context: RequestContext, query: RequestPart[Demands]) -> WithHeaders[Verification]:
     """Check a key, and learn its project.
 
@@ -73,4 +77,7 @@ def verification_shape(verified: Verified) -> Verification:
         "expires_at": key.expires_at,
         "grace_expires_at": verified.grace_expires_at,
         "retry_policy": project.retry_policy,
+        "tier": verified.plan.name,
+        "features": verified.plan.features,
+        "external_id": verified.org.external_id,
     }

@@ -1,8 +1,6 @@
 """Reads the table's stream. A record may come more than once, and everything done for it may be done again."""
 
-from typing import Any
-
-from aws_lambda_powertools.utilities.typing import LambdaContext
+from typing import Any, Protocol
 
 from tenantry.base import telemetry
 from tenantry.features.audit import events
@@ -14,6 +12,12 @@ from tenantry.table.kinds import UnknownFormat
 
 # Enough for one slow step, and for handing the rest to the next invocation.
 _MILLISECONDS_IN_HAND = 30_000
+
+
+class LambdaContext(Protocol):
+    aws_request_id: str
+
+    def get_remaining_time_in_millis(self) -> int: ...
 
 
 def handler(event: dict[str, Any], context: LambdaContext) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.support import stage
 from tests.support.scene import COLUMNS, ROWS, Scene
 from tests.support.undo import undone
 from tools.openapi import api_routes
@@ -9,7 +10,8 @@ from tools.openapi import api_routes
 
 @pytest.fixture(scope="module")
 def scene(api):
-    return Scene(api)
+    with stage.own_table():
+        yield Scene(api)
 
 
 def test_every_route_has_a_row():

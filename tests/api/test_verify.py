@@ -24,6 +24,9 @@ def test_the_answer_and_its_headers(team):
         "expires_at": None,
         "grace_expires_at": None,
         "retry_policy": {"default_max_attempts": 3, "retry_backoff_policy": "exponential", "retry_backoff_seconds": 30},
+        "tier": "free",
+        "features": [],
+        "external_id": None,
     }
     for name in ("org_id", "project_id", "key_id", "role", "environment"):
         assert answer.headers[f"x-tenantry-{name.replace('_', '-')}"] == answer.json[name]
@@ -100,7 +103,7 @@ def test_a_pinned_key_costs_one_round_trip(team, clock):
         key.verify().ok()
     (call,) = calls
     (read,) = call.body["RequestItems"].values()
-    assert (len(read["Keys"]), read["ConsistentRead"]) == (2, True)
+    assert (len(read["Keys"]), read["ConsistentRead"]) == (3, True)  # the key, its project and its org
 
 
 @pytest.mark.parametrize("quota", [None, 100_000])
@@ -148,8 +151,7 @@ def test_the_function_loads_nothing_that_is_for_people():
     loaded = set(
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     )
-    assert "botocore" in loaded
-    assert not loaded & {"pydantic", "jwt", "argon2", "jinja2", "boto3", "aws_lambda_powertools"}
+    assert not loaded & {"pydantic", "jwt", "argon2", "jinja2", "boto3", "botocore", "aws_lambda_powertools"}
 
 
 def test_the_documented_pattern_finds_every_kind_of_key(team):

@@ -5,10 +5,10 @@ from argparse import Namespace
 
 import pytest
 
+from tenantry.features.operator import directory
 from tenantry.table import dynamo
 from tenantry.table.attributes import to_attributes
-from tenantry_cli.admin import commands
-from tenantry_cli.admin.check import check_table
+from tenantry_cli.admin.check import check, check_table
 from tenantry_cli.admin.invariants import INVARIANTS
 from tenantry_cli.local.stream import StreamPump
 from tests.support import stage
@@ -20,7 +20,7 @@ NOBODY, NOWHERE = "usr_0000000000000000", "prj_0000000000000000"
 
 # The invariant, which items are hit (their type, and how their sort key starts), and what is done to them.
 DAMAGE = [
-    ("item_readable", "org", "", {"format": 2}),
+    ("item_readable", "org", "", {"format": 99}),
     ("item_readable", "org", "", {"type": "unheard of"}),
     ("item_readable", "org", "", {"rev": None}),
     ("item_readable", "project_slug", "", {"slug": "elsewhere"}),
@@ -46,12 +46,20 @@ DAMAGE = [
     ("revoked_for_good", "grace", "", {"generation": 9}),
     ("one_invite_an_email", "invitee", "", GONE),
     ("one_invite_an_email", "invite", "", GONE),
+    ("revoked_for_good", "root_key", "", {"revoked_at": "2020-01-01T00:00:00.000Z"}),
+    ("external_id_unique", "external_id", "", GONE),
+    ("external_id_unique", "org", "", {"external_id": None}),
+    ("plan_known", "org", "", {"tier": "unheard-of"}),
+    ("directory_complete", "directory_entry", "", GONE),
+    ("directory_complete", "user", "", GONE),
     ("sweep_finished", "tombstone", "", {"deleted_at": "2020-01-01T00:00:00.000Z"}),
 ]
 
 
 @pytest.fixture
-def table(own_stack, team, engine_client):
+def table(own_stack, team, root, engine_client):
+    directory.fill_once()
+    root.set(team, external_id="cus_1")
     team.owner.delete(f"/v1/projects/{team.project()}").ok()
     project = team.project()
     team.invite(new_email(), "member", project)
@@ -70,7 +78,7 @@ def table(own_stack, team, engine_client):
 
 
 def run_check(capsys, **options):
-    status = commands.check(Namespace(**{"json": True, "restart_sweeps": False} | options))
+    status = check(Namespace(**{"json": True, "restart_sweeps": False, "repair": False} | options))
     return status, json.loads(capsys.readouterr().out)
 
 
@@ -104,6 +112,14 @@ def test_a_lost_sweep_is_restarted(table, own_stack, capsys, clock):
     pump.drain()
     status, report = run_check(capsys)
     assert (status, report["sweeps_pending"]) == (0, 0)
+
+
+def test_repair_fills_a_gap_in_the_operators_lists(table, capsys, root, team):
+    table("directory_entry", "", GONE)
+    assert root.every("/v1/operator/orgs") == []
+    status, report = run_check(capsys, repair=True)
+    assert (status, report["repaired"]) == (0, 2)
+    assert [org["id"] for org in root.every("/v1/operator/orgs")] == [team.id]
 
 
 def test_half_of_a_write_that_lands_during_the_scan_is_no_problem(table, team):

@@ -2,14 +2,13 @@
 
 from functools import cache
 
-from tenantry.features.orgs.usecases import set_tier
 from tests.proofs.effects import Baseline
 from tests.proofs.writes import WRITES
 from tests.support.client import Answer
 from tests.support.mail import open_mailbox
 from tests.support.undo import actions_of, address_of, undone
 from tests.support.wiretap import wiretap
-from tests.support.world import PASSWORD, new_email, new_team
+from tests.support.world import PASSWORD, new_email, new_root_key, new_team, set_tier
 
 
 class Contest:
@@ -38,6 +37,9 @@ class Contest:
         self.reset_token = mails_to(self.admin.email)[0].token
         self.org, self.project = f"/v1/orgs/{team.id}", f"/v1/projects/{self.target}"
         self.platform = f"/platform{self.project}"
+        self.root, self.managed = new_root_key(api), f"/v1/operator/orgs/{team.id}"
+        self.root.apply(plans={"legacy": {}})
+        self.root.set(team, limits={"members": 6}, external_id="held")  # five of six
         self.baseline = Baseline()
         self.in_turn, self.footprint = cache(self._in_turn), cache(self._footprint)
 
@@ -72,6 +74,10 @@ class Contest:
 
     def sign_up(self, **fields):
         return self.api.post("/v1/auth/signup", {"email": self.newcomer, "password": PASSWORD, **fields})
+
+    def revoke_root_key(self):
+        self.root.revoke()
+        return Answer(200, {}, b"")
 
     def lower_tier(self):
         set_tier(self.team.id, "free")

@@ -11,8 +11,9 @@ from tenantry_cli.admin.snapshot import Snapshot
 _IGNORED = ("rev", "ttl", "request_id", "message", "sealed", "last_used_at")
 _FRESH_EACH_TIME = re.compile(
     r"""
-      \b(usr|org|prj|mem|aud|rem|key|inv)_[0-9a-z]{16,33}\b
+      \b(usr|org|prj|mem|aud|rem|key|inv|rtk|whk)_[0-9a-z]{16,33}\b
     | \b((csk|zf)_(test|live)_|tn[ir]_)\w+ | eyJ[\w.-]+
+    | (orgs|users)\#\d
     | \d{4}-\d\d-\d\dT[\d:.]+Z
     | \b[0-9a-f]{64}\b | \$argon2[^"]+
     | \b[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\b
@@ -50,7 +51,9 @@ class Baseline:
 
     def _spell(self, value):
         text = json.dumps(_without_noise(value), sort_keys=True)
-        return _FRESH_EACH_TIME.sub(lambda found: found[0] if found[0] in self._known else "NEW", text)
+        return _FRESH_EACH_TIME.sub(
+            lambda found: found[0] if found[0] in self._known and "#" not in found[0] else "NEW", text
+        )
 
 
 def _without_noise(value):

@@ -6,7 +6,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
 
-from tenantry_cli.admin import commands
+from tenantry_cli.admin.check import check
 from tests.proofs import model
 from tests.support import stage
 from tests.support.world import new_slug, new_team
@@ -179,5 +179,5 @@ def test_every_history_agrees_with_the_model_and_leaves_a_sound_table(own_stack,
     length = settings(max_examples=150 if soak else 8, stateful_step_count=60 if soak else 40)
     run_state_machine_as_test(lambda: Histories(api), settings=length)
     for _ in ("before the sweeps", "after them"):
-        assert commands.check(Namespace(json=False, restart_sweeps=False)) == 0
+        assert check(Namespace(json=False, restart_sweeps=False, repair=False)) == 0
         stage.run_worker(own_stack)

@@ -16,6 +16,11 @@ from tests.support.server import Server, eventually
 HERE = Path(__file__).parent
 
 
+def items_of(frozen):
+    lines = (frozen / "data/journal.jsonl").read_text().splitlines()
+    return (outcome["put"] for line in lines for outcome in json.loads(line) if "put" in outcome)
+
+
 def holds(now, then):
     """An answer may have gained fields."""
     if isinstance(then, dict):
@@ -37,10 +42,14 @@ def test_a_frozen_folder_opens_whole_and_its_secrets_work(tmp_path, frozen):
             assert answer.status == status, (path, answer.body)
             assert holds(answer.json, then), (path, answer.body)
         assert server.admin("check").returncode == 0
+        root, stored = server.new_root_key(), list(items_of(frozen))
+        for kind in ("org", "user"):
+            listed = {each["id"] for each in root.every(f"/v1/operator/{kind}s")}
+            assert {item["id"]["S"] for item in stored if item["type"]["S"] == kind} <= listed
+        assert server.admin("check").returncode == 0
         eventually(lambda: json.loads(server.admin("check", "--json").stdout)["sweeps_pending"] == 0)
 
 
 def test_the_frozen_folders_hold_every_kind_of_item():
-    lines = (line for journal in HERE.glob("format-*/data/journal.jsonl") for line in journal.open())
-    items = (outcome["put"] for line in lines for outcome in json.loads(line) if "put" in outcome)
+    items = (item for frozen in HERE.glob("format-*") for item in items_of(frozen))
     assert {item["type"]["S"] for item in items} == KINDS.keys()

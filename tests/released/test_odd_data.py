@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 import time_machine
 
+from tests.released.test_data_folders import items_of
 from tests.support import stage
 from tests.support.world import PASSWORD
 
@@ -15,10 +16,8 @@ FACTS = json.loads((FROZEN / "facts.json").read_text())
 
 @pytest.fixture(autouse=True)
 def _restored(own_stack, engine_client):
-    for line in (FROZEN / "data/journal.jsonl").read_text().splitlines():
-        for outcome in json.loads(line):
-            if "put" in outcome:
-                engine_client("dynamodb").put_item(TableName=own_stack.table.name, Item=outcome["put"])
+    for item in items_of(FROZEN):
+        engine_client("dynamodb").put_item(TableName=own_stack.table.name, Item=item)
     with time_machine.travel("2099-01-02T00:00:00Z"):
         yield
 

@@ -21,3 +21,8 @@ def team(server):
 def large_team(server, team):
     server.admin("set-tier", team.id, "enterprise").check_returncode()
     return team
+
+
+@pytest.fixture(scope="package")
+def root(server):
+    return server.new_root_key()

@@ -38,12 +38,19 @@ def test_no_function_is_allowed_an_action_that_it_never_uses(own_stack, api, clo
     monkeypatch.setattr(iam, "assert_allowed", note)
     for method, name in ROWS:
         clock.forward(minutes=6)  # past what an instance remembers of secrets and leases
-        for caller in list(scene.allowed(method, name).values())[:1]:
+        for caller in [*list(scene.allowed(method, name).values())[:1], scene.subject]:
             with undone():
                 scene.send(caller, method, name)
     api.post("/v1/auth/password-reset", {"email": scene.subject.email}).ok(202)
 
-    for function in ("AccountsFunction", "ProjectsFunction", "MembersFunction", "KeysFunction", "VerifyFunction"):
+    for function in (
+        "AccountsFunction",
+        "ProjectsFunction",
+        "MembersFunction",
+        "KeysFunction",
+        "OperatorFunction",
+        "VerifyFunction",
+    ):
         allowed = {action for each in iam.statements_of(function) for action in iam.listed(each["Action"])}
         assert used[function] == allowed, function
 

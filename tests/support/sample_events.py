@@ -3,6 +3,7 @@
 import json
 
 from tests.support.docs import ROOT
+from tests.support.world import new_root_key
 
 NAMES = sorted(path.stem for path in (ROOT / "events").glob("*.json"))
 
@@ -14,7 +15,10 @@ def function_of(name):
 
 
 def load(name, key):
-    return json.loads((ROOT / f"events/{name}.json").read_text().replace("YOUR_KEY", key.credential))
+    text = (ROOT / f"events/{name}.json").read_text()
+    if "YOUR_ROOT_KEY" in text:
+        text = text.replace("YOUR_ROOT_KEY", new_root_key(key).credential)
+    return json.loads(text.replace("YOUR_KEY", key.credential))
 
 
 def assert_answered(name, result):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.support.world import PASSWORD, new_email, new_slug, new_team
+from tests.support.world import PASSWORD, new_email, new_root_key, new_slug, new_team
 
 _LINES = (Path(__file__).parent.parent / "api/rights.txt").read_text().splitlines()
 _HEADING, *_ROWS = (line.split() for line in _LINES if line and not line.startswith("#"))
@@ -38,6 +38,7 @@ class Scene:
             api.using(primary),
             self.other.first_key,
         ]
+        keys += [new_root_key(api, read_only).sending(x_tenantry_org=team.id) for read_only in (False, True)]
         self.callers = dict(zip(COLUMNS, people + keys, strict=True))
 
     def allowed(self, method, name):
@@ -69,6 +70,8 @@ class Scene:
 
     def body(self, pattern, scope=None):
         last = pattern.rpartition("/")[2]
+        if pattern.startswith("/v1/operator"):
+            return self._operator_body(last)
         in_scope = {"project_id": scope} if pattern.startswith("/v1") else {}
         return {
             "signup": {"email": new_email(), "password": PASSWORD},
@@ -85,3 +88,13 @@ class Scene:
             "retry-policy": {"default_max_attempts": 9},
             "rotate": {},
         }.get(last, {"name": "New"})
+
+    def _operator_body(self, last):
+        return {
+            "orgs": {"name": "New", "owner_id": self.subject.id, "external_id": "cus_new"},
+            "{org_id}": {"tier": "pro", "metadata": {"a": 1}},
+            "users": {"email": new_email()},
+            "{user_id}": {"suspended": True},
+            "product": {"name": "Acme"},
+            "lookup": {"key": self.team.first_key.credential},
+        }[last]

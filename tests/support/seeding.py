@@ -3,9 +3,11 @@
 from itertools import islice
 
 from tenantry.access.commit import commit
-from tenantry.base import ids
+from tenantry.base import clock, ids
 from tenantry.records.audit import OPERATOR, Change
+from tenantry.records.founding import found_org
 from tenantry.records.members import MEMBERSHIP, new_membership
+from tenantry.records.orgs import Org, insert_org
 from tenantry.records.projects import insert_project, new_project
 from tenantry.records.users import insert_user, new_user
 from tenantry.table.tallies import TALLY, Tally
@@ -29,7 +31,7 @@ def seed_members(org_id, count):
         insert_user(tx, user)
         tx.put(MEMBERSHIP, new_membership(org_id, user, "member"))
 
-    _in_transactions(count, 24, stage, (org_id, "members"))
+    _in_transactions(count, 19, stage, (org_id, "members"))
 
 
 def seed_projects(org_id, count):
@@ -43,3 +45,22 @@ def seed_audit_entries(org_id, project_id, count):
     for done in range(0, count, 100):
         changes = [Change("project.updated", project_id, org_id, project_id)] * min(100, count - done)
         commit(Transaction(), OPERATOR, "seeded", *changes)
+
+
+def seed_orgs(count, bare=False):
+    """Returns their ids. A bare one has no owner or project, which is quicker and does not pass `check`."""
+    made = []
+
+    def stage(tx):
+        if bare:
+            org_id = ids.new_id("org")
+            org = Org(org_id, "Seeded", f"s{org_id}", "free", "usr_", "prj_", clock.now())
+            insert_org(tx, org)
+        else:
+            user = new_user(f"{ids.new_id('usr')}@example.com", None)
+            insert_user(tx, user)
+            org = found_org(tx, user, user.id).org
+        made.append(org.id)
+
+    _in_transactions(count, 33 if bare else 7, stage)
+    return made

@@ -1,5 +1,6 @@
 """`tenantry serve` as a user runs it: a command, its output, and HTTP."""
 
+import json
 import os
 import re
 import signal
@@ -9,7 +10,9 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from tests.support import secrets_seen
 from tests.support.client import over_http
+from tests.support.world import Root
 
 TENANTRY = [sys.executable, "-m", "tenantry_cli"]
 UNLIMITED_SIGN_INS = ("--param", "AuthAttemptsPerMinute=1000000")
@@ -60,6 +63,16 @@ class Server:
 
     def admin(self, *arguments, **options):
         return tenantry("admin", "--data", self.data, *arguments, **options)
+
+    def facts(self, *arguments):
+        result = self.admin(*arguments, "--json")
+        assert result.returncode == 0, result
+        return json.loads(result.stdout)
+
+    def new_root_key(self):
+        made = self.facts("create-root-key", "--name", "Tests")
+        secrets_seen.note(made)
+        return Root(self.api.transport, made["key"], id=made["id"])
 
     def processes(self, running=""):
         """The ids of the live ones in its own process group."""

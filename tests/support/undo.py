@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 
 from tenantry.base.settings import settings
+from tenantry.records import product
 from tenantry.table.attributes import from_attributes
 from tests.support.stage import untapped_client
 from tests.support.wiretap import wiretap
@@ -37,6 +38,8 @@ def undone():
         with wiretap.intercept(note_what_is_about_to_change):
             yield changes
     finally:
+        if any(address[0] == product.STAGE for address in before):
+            product._kept.clear()
         writes = [
             {"PutRequest": {"Item": item}} if item else {"DeleteRequest": {"Key": _key(address)}}
             for address, item in before.items()

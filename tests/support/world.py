@@ -3,7 +3,10 @@
 import secrets
 from dataclasses import dataclass
 
-from tenantry.features.orgs.usecases import set_tier
+from tenantry.access.operators import as_operator
+from tenantry.features.operator import orgs, root_keys
+from tenantry.features.operator.inputs import NewRootKey, OrgSettings
+from tests.support import secrets_seen
 from tests.support.client import Client
 
 PASSWORD = "correct horse battery"
@@ -29,6 +32,18 @@ class Key(Client):
 
     def verify(self, **demands):
         return self.get("/v1/verify", **demands)
+
+
+@dataclass(frozen=True)
+class Root(Key):
+    def set(self, team, **settings):
+        return self.patch(f"/v1/operator/orgs/{team.id}", settings).ok()
+
+    def apply(self, **product):
+        return self.put("/v1/operator/product", product).ok()
+
+    def revoke(self):
+        as_operator(lambda operator: root_keys.revoke_root_key(operator, self.id))
 
 
 @dataclass(frozen=True)
@@ -76,6 +91,18 @@ class Team:
     def roles_on(self, project):
         members = self.owner.get(f"/v1/projects/{project}/members").ok()["members"]
         return {member["user_id"]: member["role"] for member in members}
+
+
+def set_tier(org_id, tier):
+    as_operator(lambda operator: orgs.update_org(operator, org_id, OrgSettings(tier=tier)))
+
+
+def new_root_key(api, read_only=False):
+    key, secret = as_operator(
+        lambda operator: root_keys.create_root_key(operator, NewRootKey(name="Root", read_only=read_only))
+    )
+    secrets_seen.note({"key": secret})
+    return Root(api.transport, secret, id=key.id)
 
 
 def sign_up(api, **fields):

@@ -72,7 +72,7 @@ def test_a_call_that_fails_is_reported_for_its_entries_only(batch):
 
 
 def test_a_record_that_cannot_be_read_fails_alone(batch):
-    batch["Records"][3]["dynamodb"]["NewImage"]["format"] = {"N": "2"}
+    batch["Records"][3]["dynamodb"]["NewImage"]["format"] = {"N": "99"}
     with wiretap.record("eventbridge") as calls:
         assert failed_places(batch) == [3]
     assert sum(len(call.body["Entries"]) for call in calls) == 11

@@ -11,17 +11,17 @@ from tenantry.access.rights import Right
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Refusal, forbidden, unauthorized
 from tenantry.base.settings import settings
-from tenantry.records.audit import Change
+from tenantry.records.audit import OPERATOR, Change
 from tenantry.records.keys import Key
+from tenantry.records.orgs import Org
+from tenantry.records.plans import Plan
 from tenantry.records.projects import Environment, Project
+from tenantry.records.root_keys import RootKey
 from tenantry.records.users import User
 
 
 @dataclass
 class Caller(RequestContext, ABC):
-    def __post_init__(self) -> None:
-        self.request.callers_rate = self.own_rate
-
     @property
     @abstractmethod
     def id(self) -> str: ...
@@ -30,11 +30,6 @@ class Caller(RequestContext, ABC):
     @abstractmethod
     def scope_id(self) -> str:
         """The partition that holds the caller's own rows."""
-
-    @property
-    @abstractmethod
-    def own_rate(self) -> Limit:
-        """For the requests that count against no project."""
 
     @abstractmethod
     def admit(self, project: Project | None = None) -> None:
@@ -53,6 +48,10 @@ class Person(Caller):
     user: User
     email: str | None  # the address that counts for invites
 
+    def __post_init__(self) -> None:
+        self.request.own_rates = [limits.person_rate(self.id)]
+        self.user.require_unsuspended()
+
     @property
     def id(self) -> str:
         return self.user.id
@@ -61,12 +60,8 @@ class Person(Caller):
     def scope_id(self) -> str:
         return self.user.id
 
-    @property
-    def own_rate(self) -> Limit:
-        return limits.person_rate(self.id)
-
     def admit(self, project: Project | None = None) -> None:
-        self.request.count(self.own_rate)
+        self.request.count(*self.request.own_rates)
 
     def restriction_on(self, right: Right) -> Refusal | None:
         return None
@@ -75,8 +70,13 @@ class Person(Caller):
 @dataclass
 class KeyHolder(Caller):
     key: Key
+    org: Org
+    plan: Plan
     pinned_project: Project | None
     grace_expires_at: Timestamp | None  # set when the previous secret was used
+
+    def __post_init__(self) -> None:
+        self.request.own_rates = [self._rate(settings().rate_limit_per_minute)]
 
     @property
     def id(self) -> str:
@@ -86,20 +86,14 @@ class KeyHolder(Caller):
     def scope_id(self) -> str:
         return self.key.scope_id
 
-    @property
-    def own_rate(self) -> Limit:
-        return limits.tenant_rate(self.scope_id, self.id, settings().rate_limit_per_minute)
-
     def admit(self, project: Project | None = None) -> None:
-        stage_rate = settings().rate_limit_per_minute
         if project is None:
-            self.request.count(self.own_rate)
+            self.request.count(*self.request.own_rates)
             return
         if self.key.project_id not in (None, project.id):
             raise forbidden("This key is pinned to another project. Use a key of this project, or an org key.")
         self.check_environment(project.environment)
-        rate = min(project.rate_limit_per_minute or stage_rate, stage_rate)
-        self.request.count(limits.tenant_rate(project.id, project.id, rate))
+        self.request.count(*limits.project_rates(project, self.plan))
 
     def check_environment(self, environment: Environment) -> None:
         if environment != self.key.environment:
@@ -116,4 +110,30 @@ class KeyHolder(Caller):
             return forbidden(f"A key's previous secret is read-only and cannot {right.doing}. Use the current one.")
         if not right.reads_only and self.key.is_scoped:
             return forbidden(f"A key with an env or cell scope is read-only and cannot {right.doing}.")
+        return None
+
+    def _rate(self, per_minute: int) -> Limit:
+        return limits.tenant_rate(self.scope_id, self.id, per_minute)
+
+
+@dataclass
+class Operator(Caller):
+    """The team itself. It acts as the owner of every org, and neither a suspension nor a rate holds it back."""
+
+    root_key: RootKey | None  # None at the command line
+
+    @property
+    def id(self) -> str:
+        return self.root_key.id if self.root_key else OPERATOR
+
+    @property
+    def scope_id(self) -> str:
+        return OPERATOR
+
+    def admit(self, project: Project | None = None) -> None:
+        pass
+
+    def restriction_on(self, right: Right) -> Refusal | None:
+        if self.root_key and self.root_key.read_only and not right.reads_only:
+            return forbidden(f"A read-only root key cannot {right.doing}.")
         return None

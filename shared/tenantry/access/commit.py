@@ -4,7 +4,7 @@ import json
 import uuid
 
 from tenantry.base import clock, ids
-from tenantry.records.audit import AUDIT_ENTRY, AuditEntry, Change
+from tenantry.records.audit import AUDIT_ENTRY, OPERATOR, AuditEntry, Change
 from tenantry.table.transaction import Transaction
 
 
@@ -21,20 +21,17 @@ def operator_request_id() -> str:
 
 
 def _entry(change: Change, actor_id: str, request_id: str) -> AuditEntry:
-    differences = {
-        name: {"from": change.before.get(name), "to": change.after.get(name)}
-        for name in change.before | change.after
-        if change.before.get(name) != change.after.get(name)
-    }
     return AuditEntry(
         id=ids.new_id("aud"),
-        log_id=change.in_project or change.org_id or change.target_id,  # a person's own changes are in no org
+        log_id=change.in_project
+        or change.org_id
+        or (change.target_id if ids.is_id("usr", change.target_id) else OPERATOR),
         org_id=change.org_id,
         project_id=change.target_id if ids.is_id("prj", change.target_id) else change.in_project,
         action=change.action,
         actor_id=actor_id,
         target_id=change.target_id,
-        changes_json=json.dumps(differences, ensure_ascii=False),
+        changes_json=json.dumps(change.differences, ensure_ascii=False),
         request_id=request_id,
         created_at=clock.now(),
     )

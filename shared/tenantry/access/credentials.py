@@ -3,6 +3,7 @@
 from tenantry.access import key_secrets, sessions
 from tenantry.access.callers import Caller
 from tenantry.access.key_auth import authenticate_key
+from tenantry.access.operators import authenticate_root_key
 from tenantry.access.requests import RequestContext
 from tenantry.base.errors import unauthorized
 from tenantry.base.settings import settings
@@ -16,6 +17,8 @@ def authenticate(context: RequestContext) -> Caller:
         if not context.request.accepts_keys:
             raise unauthorized("An API key does not work here. Sign in as a person and send that token.")
         return authenticate_key(context)
+    if root_key_id := key_secrets.root_key_id_of(credential):
+        return authenticate_root_key(context, root_key_id)
     if sessions.looks_like_session(credential):
         return sessions.authenticate_session(context, credential)
     if settings().oidc_issuer or settings().github_client_id:

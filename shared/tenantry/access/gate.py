@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from tenantry.access import visibility
-from tenantry.access.callers import Caller, KeyHolder, Person
+from tenantry.access.callers import Caller, KeyHolder, Operator, Person
 from tenantry.access.credentials import authenticate
 from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.requests import RequestContext
@@ -30,6 +30,14 @@ class Gate(RequestContext):
             raise forbidden("A key cannot do this. Sign in as a person.")
         return caller
 
+    def operator(self, action: Action) -> Operator:
+        caller = self.caller()
+        if not isinstance(caller, Operator):
+            raise forbidden(f"Only a root key can {action.value.doing} here.")
+        if denial := caller.restriction_on(action.value):
+            raise denial
+        return caller
+
     def invitee(self) -> Person:
         """A person, with the email that their provider vouches for even if their token does not carry it."""
         self.request.needs_email = True
@@ -39,7 +47,7 @@ class Gate(RequestContext):
         """The org that is named, or else the current one."""
         access = self._named_org(id_or_slug) if id_or_slug is not None else self._current_org()
         if access is None:
-            raise _no_active_org()
+            raise _no_active_org(self._caller)
         if id_or_slug is None:
             self.caller()
         else:
@@ -48,8 +56,9 @@ class Gate(RequestContext):
         return access
 
     def orgs(self) -> Iterator[Access]:
-        """Every org of the caller, in the order of joining."""
-        return visibility.all_orgs(self.caller())
+        """Every org of the caller, in the order of joining. For a root key, the one that the request names."""
+        caller = self.caller()
+        return iter([self.org()]) if isinstance(caller, Operator) else visibility.all_orgs(caller)
 
     def project(self, project_id: str) -> ProjectAccess:
         return self._enter(self._visible_project(project_id))
@@ -66,7 +75,7 @@ class Gate(RequestContext):
         self._expect_project(project_id)
         parent = self._current_org() if org is None else self._named_org(org, or_none_at_all=True)
         if parent is None:
-            raise _no_active_org()
+            raise _no_active_org(self._caller)
         if slug is not None:
             project_id = find_project_id(self.tx, parent.org.id, slug) or ""
         access = self._visible_project(project_id)
@@ -129,7 +138,8 @@ class Gate(RequestContext):
             raise no_such_project()
         access = visibility.project(caller, project_id)
         if access is None:
-            raise no_such_project(exists=self.tx.peek(project_at(project_id)) is not None)
+            foreign = self.tx.peek(project_at(project_id))  # which may be waiting for the sweep of its org
+            raise no_such_project(exists=foreign is not None and self.tx.peek(org_at(foreign.org_id)) is not None)
         return access
 
     def _visible_project(self, project_id: str) -> ProjectAccess:
@@ -152,11 +162,13 @@ class Gate(RequestContext):
     def _current_org(self) -> Access | None:
         if named := self._check_project_header():
             return visibility.org(self._caller, named.org.id)
-        if self.request.org_header and isinstance(self._caller, Person):
+        if self.request.org_header and not isinstance(self._caller, KeyHolder):
             return self._named_org(self.request.org_header)
         return next(visibility.all_orgs(self._caller), None)
 
 
-def _no_active_org() -> Refusal:
+def _no_active_org(caller: Caller) -> Refusal:
+    if isinstance(caller, Operator):
+        return Refusal(Code.NO_ACTIVE_ORG, "A root key is in no org. Name one in the header x-tenantry-org.")
     ways_in = "Create one, or accept an invite" if settings().open_signup else "Accept an invite to join one"
     return Refusal(Code.NO_ACTIVE_ORG, f"You are in no org. {ways_in}.")

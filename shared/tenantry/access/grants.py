@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from tenantry.access.callers import Caller, KeyHolder
+from tenantry.access.callers import Caller, KeyHolder, Operator
 from tenantry.access.rights import Action
 from tenantry.base.errors import Code, Refusal
 from tenantry.records.keys import Key
 from tenantry.records.members import Membership
-from tenantry.records.orgs import Org
+from tenantry.records.orgs import Org, org_is_suspended
+from tenantry.records.plans import Plan, plan_of
 from tenantry.records.projects import Project
 from tenantry.records.roles import ProjectRole, Role, rank
 from tenantry.table.transaction import Transaction
@@ -18,11 +19,15 @@ class Access:
     caller: Caller
     org: Org
     org_role: Role | None  # None for a pinned key
-    membership: Membership | None  # None for any key
+    membership: Membership | None  # None for any key, and for the operator
 
     @property
     def tx(self) -> Transaction:
         return self.caller.tx
+
+    @property
+    def plan(self) -> Plan:
+        return plan_of(self.tx, self.org)
 
     @property
     def calling_key(self) -> Key | None:
@@ -65,6 +70,8 @@ class Access:
 
     def _denial(self, action: Action) -> Refusal | None:
         right = action.value
+        if self.org.suspended and not (right.reads_only or right.while_suspended or isinstance(self.caller, Operator)):
+            return org_is_suspended()
         held = self._role_in(right.scope)
         if rank(held) < rank(right.role):
             message = f"You need the {right.scope} role {right.role} to {right.doing}; yours is {held or 'none'}."
@@ -86,4 +93,4 @@ class ProjectAccess(Access):
         return self.project_role
 
     def _role_in(self, scope: str) -> Role | None:
-        return self.org_role if scope == "org" else self.project_role
+        return self.project_role if scope == "project" else super()._role_in(scope)

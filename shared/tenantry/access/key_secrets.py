@@ -19,6 +19,8 @@ _HEAD = re.compile(r"[A-Za-z][A-Za-z0-9]{0,15}_(?:test|live)_")
 _SECRET = re.compile(
     f"{_HEAD.pattern}(?:sk_)?{tokens.RANDOM_PATTERN}({ids.SCOPED_PATTERN})[0-9A-Za-z]{{{_CHECKSUM_LENGTH}}}"
 )
+_ROOT_HEAD = "tnk_root_"
+_ROOT_SECRET = re.compile(f"{_ROOT_HEAD}{tokens.RANDOM_PATTERN}([0-9a-z]{{16}})[0-9A-Za-z]{{{_CHECKSUM_LENGTH}}}")
 
 
 class NewSecret(NamedTuple):
@@ -32,9 +34,11 @@ def head_of(key: Key) -> str:
 
 
 def generate(key: Key) -> NewSecret:
-    head, random = head_of(key), tokens.random_part()
-    unchecked = head + random + key.id.removeprefix("key_")
-    return NewSecret(unchecked + _checksum(unchecked), head + random[:_SHOWN_LENGTH])
+    return _generate(head_of(key), key.id)
+
+
+def generate_root(root_key_id: str) -> NewSecret:
+    return _generate(_ROOT_HEAD, root_key_id)
 
 
 def looks_like_key(credential: str) -> bool:
@@ -42,9 +46,23 @@ def looks_like_key(credential: str) -> bool:
 
 
 def key_id_of(credential: str) -> str | None:
-    match = _SECRET.fullmatch(credential)
+    return _id_in(_SECRET, "key", credential)
+
+
+def root_key_id_of(credential: str) -> str | None:
+    return _id_in(_ROOT_SECRET, "rtk", credential)
+
+
+def _generate(head: str, key_id: str) -> NewSecret:
+    random = tokens.random_part()
+    unchecked = head + random + key_id[4:]
+    return NewSecret(unchecked + _checksum(unchecked), head + random[:_SHOWN_LENGTH])
+
+
+def _id_in(pattern: re.Pattern[str], prefix: str, credential: str) -> str | None:
+    match = pattern.fullmatch(credential)
     if match and _checksum(credential[:-_CHECKSUM_LENGTH]) == credential[-_CHECKSUM_LENGTH:]:
-        return f"key_{match[1]}"
+        return f"{prefix}_{match[1]}"
     return None
 
 

@@ -13,6 +13,8 @@ from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.settings import settings
 from tenantry.records.meters import METERING, Meter, leased
+from tenantry.records.plans import Plan
+from tenantry.records.projects import Project
 
 RESET_MAILS_AN_HOUR = 3
 _EXACT_BELOW = 100  # under this many a minute, a write for each request costs little
@@ -73,9 +75,25 @@ def person_rate(user_id: str) -> Limit:
     return _rate(user_id, user_id, settings().rate_limit_per_minute)
 
 
-def project_quota(project_id: str, quota: int) -> Limit:
-    limit = _quota(project_id, quota, "project")
-    return replace(limit, allowance=replace(limit.allowance, limit=quota - _spent_before_upgrade(project_id)))
+def project_rates(project: Project, plan: Plan) -> list[Limit]:
+    """The plan's is counted apart, or a customer could start the count anew by changing their own."""
+    ceiling, own = plan.rate_limit_per_minute, project.rate_limit_per_minute
+    return [
+        tenant_rate(project.id, project.id, each) for each in ([own, ceiling] if own and own < ceiling else [ceiling])
+    ]
+
+
+def quotas(project: Project, plan: Plan) -> list[Limit]:
+    found = [] if plan.monthly_quota is None else [org_quota(project.org_id, plan.monthly_quota)]
+    if project.monthly_quota is not None:
+        own = _quota(project.id, project.monthly_quota, "project")
+        left = replace(own.allowance, limit=project.monthly_quota - _spent_before_upgrade(project.id))
+        found.insert(0, replace(own, allowance=left))
+    return found
+
+
+def org_quota(org_id: str, quota: int) -> Limit:
+    return _quota(org_id, quota, "organization")
 
 
 def auth_attempts(source_ip: str) -> Limit:

@@ -10,7 +10,7 @@ from tenantry.access.requests import RequestContext
 from tenantry.base.settings import settings
 from tenantry.records.audit import Change
 from tenantry.records.founding import found_org
-from tenantry.records.users import USER, User, creation_of, find_by_identity, insert_user, new_user
+from tenantry.records.users import User, creation_of, find_by_identity, insert_user, new_user, replace_user
 from tenantry.table.dynamo import Conflict
 
 
@@ -42,6 +42,6 @@ def _sign_up(context: RequestContext, identity: Identity) -> None:
 
 def _follow_email(context: RequestContext, user: User, identity: Identity) -> None:
     """A removal ends the invites to the stored email, so that must be the one that could accept them."""
-    context.tx.put(USER, replace(user, email=identity.verified_email))
+    replace_user(context.tx, user, replace(user, email=identity.verified_email))
     change = Change("user.updated", user.id, None, None, {"email": user.email}, {"email": identity.verified_email})
     commit(context.tx, user.id, context.request.id, change)

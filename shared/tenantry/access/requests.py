@@ -10,6 +10,7 @@ from tenantry.access.limits import Limit
 from tenantry.base import clock
 from tenantry.base.cache import LocalCache
 from tenantry.base.errors import Refusal, Unavailable
+from tenantry.records.product import STAGE
 from tenantry.table import transaction
 from tenantry.table.kinds import Address
 from tenantry.table.transaction import Transaction
@@ -30,6 +31,7 @@ class Request:
     base_url: str
     credential: str | None = field(default=None, repr=False)
     accepts_keys: bool = True
+    accepts_root_keys: bool = False
     needs_email: bool = False  # worth a call to the provider, if the token has none
     project_header: str | None = None
     org_header: str | None = None
@@ -38,7 +40,7 @@ class Request:
     rate_limit: int | None = field(default=None, init=False)  # the tightest that it has been counted against
     rate_resets_at: int = field(default=0, init=False)
     replayed: bool = field(default=False, init=False)
-    callers_rate: Limit | None = field(default=None, init=False)  # what it counts against if it is turned away first
+    own_rates: list[Limit] = field(default_factory=list, init=False)  # the caller's, for when it reaches no project
     _had_room: dict[Limit, bool] = field(default_factory=dict, init=False)
 
     def count(self, *rates: Limit) -> None:
@@ -77,18 +79,20 @@ def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
         try:
             result = attempt(tx)
         except Refusal as refusal:
-            if request.rate_limit is None and request.callers_rate and limits.is_used_up(request.callers_rate):
+            if request.rate_limit is None and any(map(limits.is_used_up, request.own_rates)):
                 refusal.final = True  # a flood
             raise
         if request.credential:
-            _read_last_time.put(fingerprint, tx.addresses_read[:_MOST_READ_AHEAD])
+            _read_last_time.put(
+                fingerprint, [each for each in tx.addresses_read if each.pk != STAGE][:_MOST_READ_AHEAD]
+            )
         return result
 
     try:
         return transaction.run(attempt_and_learn, _read_last_time.get(fingerprint) or ())
     except Refusal as refusal:
         # One that is turned away before the rate check still counts, but keeps its own answer.
-        if request.callers_rate and not isinstance(refusal, Unavailable):
+        if request.own_rates and not isinstance(refusal, Unavailable):
             with suppress(Refusal):
-                request.count(request.callers_rate)
+                request.count(*request.own_rates)
         raise

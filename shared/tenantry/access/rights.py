@@ -10,10 +10,11 @@ from tenantry.records.roles import Role
 
 @dataclass(frozen=True)
 class Right:
-    scope: Literal["project", "org"]
+    scope: Literal["project", "org", "stage"]
     role: Role
     doing: str
-    reads_only: bool = False  # open to a scoped key and to a previous secret
+    reads_only: bool = False  # open to a restricted key, a previous secret and a read-only root key
+    while_suspended: bool = False  # a change that a suspended org's people may still make
     open_to: Literal["anyone", "people and live keys", "people"] = "anyone"
     code: Code = Code.FORBIDDEN
 
@@ -27,12 +28,14 @@ class Action(Enum):
     LIST_PROJECT_INVITES = Right("project", "admin", "list this project's invites", reads_only=True)
     READ_PROJECT_AUDIT = Right("project", "admin", "read this project's audit log", reads_only=True)
     MANAGE_PROJECT_KEYS = Right("project", "admin", "manage this project's keys")
+    REVOKE_PROJECT_KEYS = Right("project", "admin", "revoke this project's keys", while_suspended=True)
     INVITE_TO_PROJECT = Right("project", "admin", "manage this project's invites")
     MANAGE_PROJECT_MEMBERS = Right("project", "admin", "manage this project's members")
     UPDATE_PROJECT = Right("project", "owner", "change this project")
     DELETE_PROJECT = Right("project", "owner", "delete this project")
     TRANSFER_PROJECT = Right("project", "owner", "transfer this project", open_to="people")
 
+    READ_ORG_PLAN = Right("org", "member", "see the org's plan and usage", reads_only=True)
     LIST_ORG_MEMBERS = Right("org", "member", "list the org's members", reads_only=True)
     LIST_ORG_KEYS = Right("org", "admin", "list the org's keys", reads_only=True)
     LIST_ORG_INVITES = Right("org", "admin", "list the org's invites", reads_only=True)
@@ -41,8 +44,12 @@ class Action(Enum):
     PROMOTE_PROJECT = Right("org", "admin", "change the default project")
     MANAGE_OVERRIDES = Right("org", "admin", "manage overrides", code=Code.REQUIRES_ORG_ADMIN)
     MANAGE_ORG_KEYS = Right("org", "admin", "manage the org's keys")
+    REVOKE_ORG_KEYS = Right("org", "admin", "revoke the org's keys", while_suspended=True)
     INVITE_TO_ORG = Right("org", "admin", "manage the org's invites", open_to=_ORG_WIDE)
     MANAGE_ORG_MEMBERS = Right("org", "admin", "manage the org's members", open_to=_ORG_WIDE)
     UPDATE_ORG = Right("org", "admin", "change the org", open_to=_ORG_WIDE)
     TRANSFER_ORG = Right("org", "owner", "transfer the org", open_to="people")
     DELETE_ORG = Right("org", "owner", "delete the org", open_to="people")
+
+    READ_STAGE = Right("stage", "owner", "look at every org and user", reads_only=True)
+    OPERATE_STAGE = Right("stage", "owner", "change anything")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tenantry.access.callers import Caller, KeyHolder, Person
+from tenantry.access.callers import Caller, KeyHolder, Operator, Person
 from tenantry.access.grants import Access, ProjectAccess
 from tenantry.records.members import membership_at, org_role, override_at, project_role
 from tenantry.records.orgs import org_at
@@ -12,8 +12,11 @@ from tenantry.records.projects import project_at
 def org(caller: Caller, org_id: str) -> Access | None:
     tx = caller.tx
     if isinstance(caller, KeyHolder):
-        found = tx.get(org_at(org_id)) if org_id == caller.key.org_id else None
-        return Access(caller, found, None if caller.key.project_id else caller.key.role, None) if found else None
+        role = None if caller.key.project_id else caller.key.role
+        return Access(caller, caller.org, role, None) if org_id == caller.org.id else None
+    if isinstance(caller, Operator):
+        found = tx.get(org_at(org_id))
+        return Access(caller, found, "owner", None) if found else None
     tx.expect(org_at(org_id))
     membership, found = tx.get(membership_at(org_id, caller.id)), tx.get(org_at(org_id))
     return Access(caller, found, org_role(found, membership), membership) if found and membership else None
@@ -46,5 +49,5 @@ def project(caller: Caller, project_id: str) -> ProjectAccess | None:
     if parent.membership:
         role = project_role(parent.org, found, parent.membership, tx.get(override_at(project_id, caller.id)))
     else:
-        role = parent.calling_key.role if parent.calling_key else None
+        role = parent.calling_key.role if parent.calling_key else "owner"
     return parent.on(found, role)

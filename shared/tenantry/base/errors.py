@@ -26,24 +26,30 @@ class Code(StrEnum):
 
     UNAUTHORIZED = "unauthorized", 401
     PROJECT_LIMIT_REACHED = "project_limit_reached", 402
+    MEMBER_LIMIT_REACHED = "member_limit_reached", 402
 
     FORBIDDEN = "forbidden", 403
     REQUIRES_ORG_ADMIN = "requires_org_admin", 403
     ROLE_EXCEEDS_CALLER = "role_exceeds_caller", 403
     SIGNUP_CLOSED = "signup_closed", 403
     INVITE_EMAIL_MISMATCH = "invite_email_mismatch", 403
+    ORG_SUSPENDED = "org_suspended", 403
+    USER_SUSPENDED = "user_suspended", 403
+    FEATURE_MISSING = "feature_missing", 403
 
     NOT_FOUND = "not_found", 404
     ORG_NOT_FOUND = "org_not_found", 404
     PROJECT_NOT_FOUND = "project_not_found", 404
     PROJECT_HIDDEN = "project_hidden", 404  # it exists; only platform may let that show
     KEY_NOT_FOUND = "key_not_found", 404
+    USER_NOT_FOUND = "user_not_found", 404
     MEMBER_NOT_FOUND = "member_not_found", 404
     OVERRIDE_NOT_FOUND = "override_not_found", 404
     INVITE_NOT_FOUND = "invite_not_found", 404
     METHOD_NOT_ALLOWED = "method_not_allowed", 405
 
     EMAIL_TAKEN = "email_taken", 409
+    EXTERNAL_ID_TAKEN = "external_id_taken", 409
     SLUG_CONFLICT = "slug_conflict", 409
     CANNOT_DELETE_DEFAULT = "cannot_delete_default", 409
     CANNOT_DELETE_LAST_PROJECT = "cannot_delete_last_project", 409

@@ -6,7 +6,7 @@ import string
 import time
 from typing import Literal
 
-Prefix = Literal["usr", "org", "prj", "mem", "aud", "rem"]
+Prefix = Literal["usr", "org", "prj", "mem", "aud", "rem", "rtk", "whk"]
 ScopedPrefix = Literal["key", "inv"]
 
 _DIGITS = string.digits + string.ascii_lowercase

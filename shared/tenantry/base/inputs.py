@@ -83,16 +83,20 @@ def given(model: Input) -> dict[str, Any]:
     return model.model_dump(exclude_unset=True)
 
 
-def to_json(value: object) -> str | None:
+def to_json(value: object) -> str:
     """How a value of the caller's own is stored: as text, because DynamoDB would not return every one unchanged."""
-    return None if value is None else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def to_json_or_none(value: object) -> str | None:
+    return None if value is None else to_json(value)
 
 
 def at_most_kilobytes(limit: int) -> AfterValidator:
     """Measured as stored, which can be far more than was sent: `1e15` takes 18 bytes."""
 
     def check(value: T) -> T:
-        if (size := len((to_json(value) or "").encode())) > limit * 1024:
+        if (size := len(to_json(value).encode())) > limit * 1024:
             raise ValueError(f"takes {size:,} bytes as JSON, and the limit is {limit} KB")
         return value
 
@@ -110,16 +114,16 @@ def _to_timestamp(text: str) -> Timestamp:
 
 
 def _explain(problem: ErrorDetails) -> tuple[str, str]:
-    where = ".".join(map(str, problem["loc"]))[:100] or "body"
+    where = ".".join(str(part) for part in problem["loc"] if part != "[key]")[:200] or "body"
     match problem["type"]:
         case "missing":
             what = "is required"
         case "extra_forbidden":
             what = "is not a known field; check its spelling"
-        case "model_type":
+        case "model_type" | "dict_type":
             what = "must be an object"
         case _:
-            what = re.sub("^Value error, |^(Input|String|List) ", "", problem["msg"])
+            what = re.sub("^Value error, |^(Input|String|List|Dictionary) ", "", problem["msg"])
     return where, f"{what}."
 
 
@@ -138,5 +142,6 @@ Email = Annotated[str, AfterValidator(emails.deliverable), WithJsonSchema({"type
 KnownEmail = Annotated[str, AfterValidator(emails.normalize), WithJsonSchema({"type": "string", "format": "email"})]
 """May name an account or an invite whose address `Email` would refuse."""
 Time = Annotated[Timestamp, AfterValidator(_to_timestamp), WithJsonSchema({"type": "string", "format": "date-time"})]
+Metadata = Annotated[dict[str, Any], at_most_kilobytes(2)]
 Slug = Annotated[str, WithJsonSchema({"type": "string", "pattern": f"^{slugs.PATTERN}$"})]
 """Only described here: a bad slug has codes of its own, which the use cases raise."""

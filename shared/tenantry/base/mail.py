@@ -3,8 +3,15 @@
 from dataclasses import dataclass
 from html import escape
 
-from tenantry.base import aws, emails, telemetry
+from tenantry.base import aws, colors, emails, telemetry
 from tenantry.base.settings import settings
+
+
+@dataclass(frozen=True)
+class Brand:
+    name: str = "Tenantry"
+    color: str = "#4f46e5"
+    logo_url: str | None = None
 
 
 @dataclass(frozen=True)
@@ -19,13 +26,13 @@ class Mail:
     footnote: str
 
 
-def send(mail: Mail) -> bool:
+def send(mail: Mail, brand: Brand) -> bool:
     """Whether SES took it. Mail follows a committed change, so failing to send it fails nothing."""
     if not settings().mail_from:
         return False
     content = {
         "Subject": _utf8(_one_line(mail.subject)),
-        "Body": {"Text": _utf8(_text(mail)), "Html": _utf8(_html(mail))},
+        "Body": {"Text": _utf8(_text(mail, brand)), "Html": _utf8(_html(mail, brand))},
     }
     try:
         aws.client("sesv2").send_email(
@@ -49,14 +56,21 @@ def _one_line(text: str) -> str:
     return " ".join("".join(" " if character < " " else character for character in text).split())
 
 
-def _text(mail: Mail) -> str:
-    return f"{_one_line(mail.lead)}\n\n{mail.button}: {mail.link}\n\n{mail.footnote}\n"
+def _text(mail: Mail, brand: Brand) -> str:
+    return f"{_one_line(mail.lead)}\n\n{mail.button}: {mail.link}\n\n{mail.footnote}\n\n{brand.name}\n"
 
 
-def _html(mail: Mail) -> str:
-    button = "display:inline-block;padding:10px 18px;border-radius:6px;background:#4f46e5;color:#fff"
+def _html(mail: Mail, brand: Brand) -> str:
+    button = f"display:inline-block;padding:10px 18px;border-radius:6px;background:{brand.color}"
+    button += f";color:{colors.text_on(brand.color)}"
+    logo = (
+        f'<img src="{escape(brand.logo_url)}" alt="" height="28" style="vertical-align:middle"> '
+        if brand.logo_url
+        else ""
+    )
     return (
         '<!doctype html><html><body style="font:16px/1.5 sans-serif;color:#1a1f36">'
+        f'<p style="font-size:19px;font-weight:600">{logo}{escape(brand.name)}</p>'
         f"<p>{escape(mail.lead)}</p>"
         f'<p><a href="{escape(mail.link)}" style="{button};text-decoration:none">{escape(mail.button)}</a></p>'
         f'<p style="color:#596171;font-size:14px">{escape(mail.footnote)}</p>'

@@ -36,12 +36,25 @@ AuditAction = Literal[
     "key.created",
     "key.rotated",
     "key.revoked",
+    "product.updated",
+    "root_key.created",
+    "root_key.revoked",
 ]
 
 OPERATOR = "operator"
-"""The actor of a change made with `tenantry admin`."""
+"""The actor of a change made with `tenantry admin`, and the log of what belongs to no org or person."""
 
-_TYPES = {"usr": "user", "key": "key", "org": "org", "prj": "project", "inv": "invite", OPERATOR: OPERATOR}
+_TYPES = {
+    "usr": "user",
+    "key": "key",
+    "org": "org",
+    "prj": "project",
+    "inv": "invite",
+    "rtk": OPERATOR,
+    OPERATOR: OPERATOR,
+    "product": "product",
+    "whk": "webhook",
+}
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,14 @@ class Change:
     in_project: str | None = None
     before: dict[str, Any] = field(default_factory=dict)
     after: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def differences(self) -> dict[str, dict[str, Any]]:
+        return {
+            name: {"from": self.before.get(name), "to": self.after.get(name)}
+            for name in self.before | self.after
+            if self.before.get(name) != self.after.get(name)
+        }
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,17 @@ from typing import Any
 from tenantry.records.activity import LAST_USE
 from tenantry.records.answers import ANSWER
 from tenantry.records.audit import AUDIT_ENTRY
+from tenantry.records.directory import DIRECTORY_ENTRY
 from tenantry.records.invites import CUTOFF, INVITE, INVITEE
 from tenantry.records.keys import GRACE, KEY
 from tenantry.records.members import MEMBERSHIP, OVERRIDE, REMOVAL
 from tenantry.records.meters import METER, METERING
-from tenantry.records.orgs import ORG, ORG_SLUG
+from tenantry.records.milestones import MILESTONE
+from tenantry.records.orgs import EXTERNAL_ID, ORG, ORG_SLUG
+from tenantry.records.product import PRODUCT
 from tenantry.records.projects import PROJECT, PROJECT_SLUG
 from tenantry.records.provider_tokens import PASSED_TOKEN
+from tenantry.records.root_keys import ROOT_KEY
 from tenantry.records.tombstones import TOMBSTONE
 from tenantry.records.users import LOGIN, PASSWORD_RESET, USER
 from tenantry.table.attributes import Item, from_attributes
@@ -20,9 +24,10 @@ from tenantry.table.tallies import TALLY
 
 _ALL: list[Kind[Any]] = [
     *(USER, LOGIN, PASSWORD_RESET, PASSED_TOKEN),
-    *(ORG, ORG_SLUG, PROJECT, PROJECT_SLUG),
+    *(ORG, ORG_SLUG, EXTERNAL_ID, PROJECT, PROJECT_SLUG),
     *(MEMBERSHIP, OVERRIDE, REMOVAL, INVITE, INVITEE, CUTOFF),
     *(KEY, GRACE),
+    *(PRODUCT, ROOT_KEY, MILESTONE, DIRECTORY_ENTRY),
     *(AUDIT_ENTRY, TALLY, METER, LAST_USE, ANSWER, TOMBSTONE),
 ]
 KINDS = {kind.name: kind for kind in _ALL}

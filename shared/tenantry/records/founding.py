@@ -1,16 +1,15 @@
-"""Everything that a new org starts with, staged in the transaction of whoever founds it."""
+"""The start and the end of an org, staged in the transaction of whoever founds or deletes it."""
 
 from dataclasses import dataclass, replace
-from typing import cast
 
 from tenantry.base import clock, ids, slugs
 from tenantry.base.errors import Code, Refusal
-from tenantry.base.settings import settings
 from tenantry.records.audit import Change
 from tenantry.records.members import MEMBERSHIP, new_membership, owned_by
-from tenantry.records.orgs import MOST_OWNED_ORGS, Org, Tier, find_org_id, insert_org
+from tenantry.records.orgs import Org, find_org_id, insert_org, remove_org
+from tenantry.records.product import current_product, expect_product
 from tenantry.records.projects import Project, creation_of, insert_project, new_project
-from tenantry.records.users import USER, User
+from tenantry.records.users import USER, User, user_at
 from tenantry.table import tallies
 from tenantry.table.transaction import Transaction
 
@@ -23,9 +22,15 @@ class Founding:
 
 
 def found_org(
-    tx: Transaction, owner: User, name: str, wanted_slug: str | None = None, slug_field: str = "slug"
+    tx: Transaction,
+    owner: User,
+    name: str,
+    wanted_slug: str | None = None,
+    slug_field: str = "slug",
+    tier: str | None = None,
 ) -> Founding:
     """The caller has checked the form of the slug."""
+    expect_product(tx)
     candidates = slugs.suggest_org_slugs(name) if wanted_slug is None else [wanted_slug]
     slug = next((each for each in candidates if find_org_id(tx, each) is None), None)
     if slug is None:
@@ -34,9 +39,9 @@ def found_org(
     org_id = ids.new_id("org")
     membership = new_membership(org_id, owner, "admin")
     project = owned_by(new_project(org_id, "Default", slugs.DEFAULT, "test"), membership)
-    org = Org(org_id, name, slug, cast(Tier, settings().default_tier), owner.id, project.id, clock.now())
+    org = Org(org_id, name, slug, tier or current_product(tx).default_plan, owner.id, project.id, clock.now())
 
-    tx.put(USER, with_one_more_org(owner).joined(org_id))
+    tx.put(USER, with_one_more_org(tx, owner).joined(org_id))
     tx.put(MEMBERSHIP, membership)
     insert_org(tx, org)
     insert_project(tx, project)
@@ -46,7 +51,16 @@ def found_org(
     return Founding(org, project, [Change("org.created", org_id, org_id, after=summary), creation_of(project)])
 
 
-def with_one_more_org(owner: User) -> User:
-    if owner.owned_orgs >= MOST_OWNED_ORGS:
-        raise Refusal(Code.LIMIT_REACHED, f"A person owns at most {MOST_OWNED_ORGS} orgs. Delete or transfer one.")
+def dissolve_org(tx: Transaction, org: Org, deleted_by: str | None = None) -> Change:
+    owner = tx.need(user_at(org.owner_id))
+    tx.put(USER, replace(owner.left(org.id), owned_orgs=owner.owned_orgs - 1))
+    remove_org(tx, org, deleted_by)
+    return Change("org.deleted", org.id, org.id, before={"name": org.name, "slug": org.slug})
+
+
+def with_one_more_org(tx: Transaction, owner: User) -> User:
+    most = current_product(tx).orgs_per_person
+    if owner.owned_orgs >= most:
+        orgs = "one org" if most == 1 else f"{most} orgs"
+        raise Refusal(Code.LIMIT_REACHED, f"A person owns at most {orgs}. Delete or transfer one.")
     return replace(owner, owned_orgs=owner.owned_orgs + 1)

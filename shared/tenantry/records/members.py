@@ -6,18 +6,17 @@ from typing import Literal
 
 from tenantry.base import clock, ids
 from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code, Refusal
 from tenantry.records.audit import Change
 from tenantry.records.invites import KEPT_FOR
 from tenantry.records.orgs import Org
 from tenantry.records.projects import Project
 from tenantry.records.roles import GrantableOrgRole, GrantableProjectRole, OrgRole, ProjectRole, Role
-from tenantry.records.users import User
+from tenantry.records.users import USER, User
 from tenantry.table import dynamo, tallies
 from tenantry.table.attributes import Item
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
-
-MOST_MEMBERS = 5000
 
 NO_ACCESS = "no_access"
 """How an audit entry spells the override that gives no role."""
@@ -201,6 +200,13 @@ def override_rows_of_user(org_id: str, user_id: str) -> Iterator[Item]:
     return dynamo.query(org_id, f"override#{user_id}#")
 
 
+def add_membership(tx: Transaction, membership: Membership, user: User, *, at_most: int) -> None:
+    if not tallies.try_add_one(tx, membership.org_id, "members", at_most=at_most):
+        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {at_most:,} members, and this one is full.")
+    tx.put(MEMBERSHIP, membership)
+    tx.put(USER, user.joined(membership.org_id))
+
+
 def end_membership(tx: Transaction, membership: Membership, email: str | None) -> None:
     tx.delete(MEMBERSHIP, membership)
     tallies.subtract_one(tx, membership.org_id, "members")
@@ -210,6 +216,10 @@ def end_membership(tx: Transaction, membership: Membership, email: str | None) -
 def mark_removal(tx: Transaction, scope_id: str, email: str | None) -> None:
     if email:
         tx.put(REMOVAL, Removal(ids.new_id("rem"), scope_id, email, clock.now()), overwrite=True)
+
+
+def addition_of(membership: Membership) -> Change:
+    return Change("member.added", membership.user_id, membership.org_id, after={"role": membership.role})
 
 
 def role_change_of(before: Membership, after: Membership) -> Change:

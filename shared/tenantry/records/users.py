@@ -5,7 +5,9 @@ from typing import Self
 
 from tenantry.base import clock, emails, ids
 from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code, Refusal
 from tenantry.records.audit import Change
+from tenantry.records.directory import DIRECTORY_ENTRY, DirectoryEntry, entry_by_email, entry_for
 from tenantry.records.tombstones import add_tombstone
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
@@ -24,11 +26,16 @@ class User:
     session_epoch: int = 0  # a sign-in counts only while this is as it was
     password_epoch: int = 0  # and so does a reset link
     owned_orgs: int = 0
+    suspended: bool = False
 
     @property
     def label(self) -> str:
         """A name for them, or for the org that they found without naming it."""
         return self.display_name or (self.email or "").partition("@")[0] or "Personal"
+
+    def require_unsuspended(self) -> None:
+        if self.suspended:
+            raise Refusal(Code.USER_SUSPENDED, "This account is suspended. Contact support.", final=True)
 
     def joined(self, org_id: str) -> Self:
         return replace(self, org_ids=[*self.left(org_id).org_ids, org_id])
@@ -68,7 +75,7 @@ class Login:
     user_id: str
 
 
-USER = Kind("user", User, key=("{id}", "user"))
+USER = Kind("user", User, key=("{id}", "user"), added={2: ("suspended",)})
 LOGIN = Kind("login", Login, key=("login#{handle}", "user"))
 PASSWORD_RESET = Kind(
     "password_reset", PasswordReset, key=("{user_id}", "reset#{token_digest}"), expires=lambda reset: reset.expires_at
@@ -97,14 +104,39 @@ def login_of(user: User) -> Login:
     return Login(f"identity#{user.identity}" if user.identity else f"email#{user.email}", user.id)
 
 
+def directory_entries_of(user: User) -> set[DirectoryEntry]:
+    by_email = {entry_by_email(user.email, user.id)} if user.identity and user.email else set()
+    return {entry_for("users", user.id), *by_email}
+
+
+def replace_user(tx: Transaction, before: User, after: User) -> None:
+    """For a change of email, which moves what leads to the user."""
+    tx.put(USER, after)
+    if login_of(after) != login_of(before):
+        tx.delete(LOGIN, login_of(before))
+        tx.put(LOGIN, login_of(after))
+    for entry in directory_entries_of(before) - directory_entries_of(after):
+        tx.delete(DIRECTORY_ENTRY, entry)
+    for entry in directory_entries_of(after) - directory_entries_of(before):
+        tx.put(DIRECTORY_ENTRY, entry, overwrite=True)
+
+
+def email_is_taken() -> Refusal:
+    return Refusal(Code.EMAIL_TAKEN, "email: already has an account. Sign in, or reset its password.", field="email")
+
+
 def insert_user(tx: Transaction, user: User) -> None:
     tx.put(USER, user)
     tx.put(LOGIN, login_of(user))
+    for entry in directory_entries_of(user):
+        tx.put(DIRECTORY_ENTRY, entry, overwrite=True)
 
 
 def remove_user(tx: Transaction, user: User) -> None:
     tx.delete(USER, user)
     tx.delete(LOGIN, login_of(user))
+    for entry in directory_entries_of(user):
+        tx.delete(DIRECTORY_ENTRY, entry)
     add_tombstone(tx, user.id, user.org_ids)
 
 

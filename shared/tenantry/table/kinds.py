@@ -2,8 +2,7 @@
 
 import dataclasses
 import math
-import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
 from tenantry.base import clock
@@ -15,8 +14,8 @@ if TYPE_CHECKING:
 
 R = TypeVar("R", bound="DataclassInstance")
 
-FORMAT = 1
-"""Written on every item. A new field needs only a default; a change of meaning needs a new number and a migration."""
+FORMAT = 2
+"""The latest that this release reads. An item is written in the lowest format that can express it."""
 
 
 class UnknownFormat(Exception):
@@ -44,6 +43,9 @@ class Kind(Generic[R]):
 
     A copy is a second row, written and deleted in the same transaction as the first, that lets a consistent
     Query list the record from another side. It does the work of an index, which could only be eventually consistent.
+
+    `added` names the fields that came with each later format. Older code would drop them unseen, so an item that has
+    one of them at other than its default gets that format's number, which older code refuses.
     """
 
     def __init__(
@@ -53,7 +55,8 @@ class Kind(Generic[R]):
         *,
         key: tuple[str, str],
         copy: tuple[str, str] | None = None,
-        expires: Callable[[R], Timestamp] | None = None,
+        expires: Callable[[R], Timestamp | None] | None = None,
+        added: Mapping[int, Iterable[str]] | None = None,
     ) -> None:
         self.name = name
         self.model = model
@@ -63,6 +66,8 @@ class Kind(Generic[R]):
         fields = dataclasses.fields(model)
         self._fields = [field.name for field in fields]
         self._absent = {field.name: None for field in fields if field.default is dataclasses.MISSING}
+        defaults = {field.name: field.default for field in fields}
+        self.added = {name: (number, defaults[name]) for number, names in (added or {}).items() for name in names}
 
     def at(self, **parts: str) -> Ref[R]:
         return Ref(self, Address(self._key[0].format_map(parts), self._key[1].format_map(parts)))
@@ -76,8 +81,14 @@ class Kind(Generic[R]):
 
     def encode(self, record: R) -> Item:
         """The item without its address and revision."""
-        ttl = math.ceil(clock.epoch_seconds(self._expires(record))) if self._expires else None
-        return {"type": self.name, "format": FORMAT, "ttl": ttl} | vars(record)
+        end = self._expires(record) if self._expires else None
+        item: Item = {"type": self.name, "format": 1, "ttl": math.ceil(clock.epoch_seconds(end)) if end else None}
+        for name in self._fields:
+            value = getattr(record, name)
+            number, default = self.added.get(name, (1, dataclasses.MISSING))
+            if value != default:
+                item |= {name: value, "format": max(item["format"], number)}
+        return item
 
     def decode(self, item: Item) -> R:
         if item["format"] > FORMAT:
@@ -85,6 +96,14 @@ class Kind(Generic[R]):
         return self.model(**self._absent | {name: item[name] for name in self._fields if name in item})
 
 
+class _Attributes:
+    def __init__(self, record: object) -> None:
+        self._record = record
+
+    def __getitem__(self, name: str) -> object:
+        return getattr(self._record, name)
+
+
 def _fill(patterns: tuple[str, str], record: object) -> Address:
-    pk, sk = (re.sub(r"{(\w+)}", lambda part: str(getattr(record, part[1])), pattern) for pattern in patterns)
-    return Address(pk, sk)
+    attributes = _Attributes(record)
+    return Address(patterns[0].format_map(attributes), patterns[1].format_map(attributes))

@@ -39,7 +39,9 @@ class WithHeaders(Generic[T]):
 
 class Options(TypedDict, total=False):
     status: int
-    callers: Literal["anyone", "people", "keys"]  # by default, whoever the surface takes
+    callers: Literal[
+        "anyone", "people", "keys", "people and root keys", "root keys"
+    ]  # by default, whoever the surface takes
     idempotent: bool
     refuses: Sequence[Code]  # besides the errors that every route of its kind has
 
@@ -61,6 +63,7 @@ class Route:
     def answer(self, http: HttpRequest, variables: dict[str, str]) -> HttpResponse:
         http.request.accepts_keys = self.surface.accepts_keys
         if self.surface.name == V1.name:
+            http.request.accepts_root_keys = True
             http.request.project_header = http.header("x-codespar-project")
         content = decide(http.request, partial(self._attempt, http, variables))
         status = self.options.get("status", 200)
@@ -81,8 +84,9 @@ class Route:
 class Routes:
     """One surface's routes in one function."""
 
-    def __init__(self, surface: Surface) -> None:
+    def __init__(self, surface: Surface, **shared: Unpack[Options]) -> None:
         self.surface = surface
+        self._shared = shared
         self.all: list[Route] = []
 
     def get(self, path: str, **options: Unpack[Options]) -> Callable[[F], F]:
@@ -102,7 +106,7 @@ class Routes:
 
     def _route(self, method: str, path: str, options: Options) -> Callable[[F], F]:
         def register(function: F) -> F:
-            self.all.append(Route(method, path, self.surface, function, options))
+            self.all.append(Route(method, path, self.surface, function, self._shared | options))
             return function
 
         return register

@@ -12,6 +12,7 @@ from tenantry.base.inputs import checked
 from tenantry.features.accounts import passwords
 from tenantry.features.accounts.inputs import ResetConfirmation, ResetRequest
 from tenantry.records.audit import Change
+from tenantry.records.product import current_product
 from tenantry.records.users import PASSWORD_RESET, USER, PasswordReset, find_by_email, user_at
 
 LIFETIME = clock.HOUR
@@ -24,21 +25,23 @@ def request_reset(context: RequestContext, asked: ResetRequest) -> None:
     user = find_by_email(context.tx, asked.email)
     if user is None:
         checked("email", emails.deliverable, asked.email)
-    if user is None or not context.request.has_room(limits.reset_mails(user.id)):
+    if user is None or user.suspended or not context.request.has_room(limits.reset_mails(user.id)):
         return
     token = f"tnr_{tokens.random_part()}{user.id.removeprefix('usr_')}"
     expires_at = clock.later(clock.now(), LIFETIME)
     context.tx.put(PASSWORD_RESET, PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at))
+    brand = current_product(context.tx).brand
     commit(context.tx, user.id, context.request.id, Change("user.password_reset_requested", user.id, None))
     mail.send(
         mail.Mail(
             to=asked.email,
             subject="Reset your password",
-            lead="Someone asked to reset the password of your account.",
+            lead=f"Someone asked to reset the password of your {brand.name} account.",
             button="Choose a new password",
             link=f"{context.request.base_url}/dashboard/reset-password?token={token}",
             footnote="The link works once, for an hour. If it was not you, ignore this mail: nothing has changed.",
-        )
+        ),
+        brand,
     )
 
 
@@ -54,6 +57,7 @@ def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> N
         user = tx.get(user_at(user_id))
     if not user or not reset or reset.password_epoch != user.password_epoch or clock.has_passed(reset.expires_at):
         raise invalid("token", "is wrong, used or expired. Ask for a new reset link.")
+    user.require_unsuspended()
     renewed = replace(
         user,
         password_hash=passwords.hash_password(confirmation.password),

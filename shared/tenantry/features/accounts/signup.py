@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 
 from tenantry.access import sessions
-from tenantry.access.commit import commit, operator_request_id
+from tenantry.access.callers import Operator
+from tenantry.access.commit import commit
+from tenantry.access.operators import as_operator
 from tenantry.access.requests import RequestContext
 from tenantry.base import clock, emails, ids, slugs
 from tenantry.base.errors import Code, Refusal
@@ -14,13 +16,12 @@ from tenantry.features.accounts.inputs import Signup
 from tenantry.features.invites.accepting import admit, open_invite
 from tenantry.features.keys.issuing import stage_first_secret
 from tenantry.features.projects.views import ProjectView
-from tenantry.records.audit import OPERATOR, Change
+from tenantry.records.audit import Change
 from tenantry.records.founding import found_org
 from tenantry.records.keys import Key
 from tenantry.records.orgs import Org, OrgView
 from tenantry.records.projects import Project
-from tenantry.records.users import Session, User, creation_of, find_by_email, insert_user, new_user
-from tenantry.table import transaction
+from tenantry.records.users import Session, User, creation_of, email_is_taken, find_by_email, insert_user, new_user
 from tenantry.table.transaction import Transaction
 
 
@@ -58,12 +59,12 @@ def create_account(email: str, password: str, org_name: str | None = None, org_s
     """For the operator, whom neither `Signup=invite` nor a rate limit stops."""
     signup = parse(Signup, {"email": email, "password": password, "org_name": org_name, "org_slug": org_slug})
 
-    def attempt(tx: Transaction) -> Account:
-        account, changes = _stage_account(tx, signup)
-        commit(tx, OPERATOR, operator_request_id(), *changes)
+    def create(operator: Operator) -> Account:
+        account, changes = _stage_account(operator.tx, signup)
+        operator.commit(*changes)
         return account
 
-    return transaction.run(attempt)
+    return as_operator(create)
 
 
 def _sign_up_invited(context: RequestContext, signup: Signup, token: str) -> SignedUp:
@@ -103,4 +104,4 @@ def _new_user(signup: Signup) -> User:
 
 def _require_free(tx: Transaction, email: str) -> None:
     if find_by_email(tx, email):
-        raise Refusal(Code.EMAIL_TAKEN, "email: already has an account. Sign in, or reset its password.", field="email")
+        raise email_is_taken()

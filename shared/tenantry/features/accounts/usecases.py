@@ -28,6 +28,7 @@ def log_in(context: RequestContext, login: Login) -> Session:
         user = find_by_email(context.tx, email)
     if not passwords.is_correct(login.password, user.password_hash if user else None) or user is None:
         raise unauthorized("The email or the password is wrong.")
+    user.require_unsuspended()
     return sessions.open_session(user)
 
 

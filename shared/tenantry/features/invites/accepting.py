@@ -11,10 +11,11 @@ from tenantry.records.audit import Change
 from tenantry.records.invites import INVITE, Acceptance, Invite, invite_at, invite_id_of, no_such_invite
 from tenantry.records.members import (
     MEMBERSHIP,
-    MOST_MEMBERS,
     OVERRIDE,
     Membership,
     Origin,
+    add_membership,
+    addition_of,
     in_force,
     membership_at,
     new_membership,
@@ -25,10 +26,11 @@ from tenantry.records.members import (
     project_role,
     role_change_of,
 )
-from tenantry.records.orgs import Org
+from tenantry.records.orgs import Org, org_is_suspended
+from tenantry.records.plans import plan_of
 from tenantry.records.projects import Project
 from tenantry.records.roles import GrantableOrgRole, Role
-from tenantry.records.users import USER, User, find_by_email
+from tenantry.records.users import User, find_by_email
 from tenantry.table import tallies
 from tenantry.table.transaction import Transaction
 
@@ -69,6 +71,8 @@ def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) ->
         if email is None:
             message = "Your sign-in provider gave no verified email. Verify it there, and allow the email scope."
         raise Refusal(Code.INVITE_EMAIL_MISMATCH, message, field="email")
+    if opened.org.suspended:
+        raise org_is_suspended()
     tx.expect(tallies.tally_at(invite.org_id, "members"))
     membership = tx.get(membership_at(invite.org_id, user.id))
 
@@ -83,8 +87,8 @@ def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) ->
     tx.put(INVITE, replace(invite, accepted_by=user.id))
     changes = [change_of("invite.accepted", invite)]
     if membership is None:
-        membership = _join(tx, invite, user)
-        changes.append(Change("member.added", user.id, invite.org_id, after={"role": membership.role}))
+        membership = _join(tx, opened, user)
+        changes.append(addition_of(membership))
     else:
         validity.delete_dead_invites(invite.org_id, user.id)
     role = _role_of(tx, opened, membership)
@@ -116,12 +120,11 @@ def _origin_of(invite: Invite) -> Origin:
     return Origin(invite.sender_id, invite.created_at)
 
 
-def _join(tx: Transaction, invite: Invite, user: User) -> Membership:
-    if not tallies.try_add_one(tx, invite.org_id, "members", at_most=MOST_MEMBERS):
-        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_MEMBERS:,} members, and this one is full.")
+def _join(tx: Transaction, opened: OpenInvite, user: User) -> Membership:
+    invite, plan = opened.invite, plan_of(tx, opened.org)
+    capacity.require_seat(tx, invite.org_id, plan)
     membership = new_membership(invite.org_id, user, _org_role_from(invite), _origin_of(invite))
-    tx.put(MEMBERSHIP, membership)
-    tx.put(USER, user.joined(invite.org_id))
+    add_membership(tx, membership, user, at_most=plan.members)
     return membership
 
 

@@ -1,4 +1,4 @@
-"""The limit on an org's pending invites.
+"""The limits on an org's members and pending invites.
 
 Invites expire and die unannounced, so no counter can follow the pending ones exactly. Two tallies bound them from
 above: how many were ever sent, and how many are known to have ended. They are counted only when that bound is reached.
@@ -8,13 +8,21 @@ from tenantry.base import clock
 from tenantry.base.errors import Code, Refusal
 from tenantry.features.invites import validity
 from tenantry.records.invites import MOST_PENDING, Invite, invites_in
+from tenantry.records.plans import MOST_MEMBERS, Plan
 from tenantry.table import tallies
 from tenantry.table.tallies import TALLY, Tally, tally_at
 from tenantry.table.transaction import Transaction
 
 
 def expect(tx: Transaction, org_id: str) -> None:
-    tx.expect(tally_at(org_id, "invites_sent"), tally_at(org_id, "invites_ended"))
+    tx.expect(tally_at(org_id, "invites_sent"), tally_at(org_id, "invites_ended"), tally_at(org_id, "members"))
+
+
+def require_seat(tx: Transaction, org_id: str, plan: Plan) -> None:
+    """Guests count, and pending invites do not. The stage's own ceiling has another code: no plan lifts it."""
+    members = tallies.current(tx, org_id, "members")
+    if plan.members < MOST_MEMBERS and members >= plan.members:
+        raise plan.is_full("members", members)
 
 
 def make_room(tx: Transaction, org_id: str, replaced: list[Invite]) -> None:

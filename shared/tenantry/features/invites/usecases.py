@@ -25,6 +25,7 @@ from tenantry.records.invites import (
     no_such_invite,
     remove_invite,
 )
+from tenantry.records.product import current_product
 from tenantry.records.projects import project_at
 
 
@@ -45,6 +46,7 @@ def send_invite(access: Access, new: NewInvite) -> SentInvite:
     retry = IdempotentCall(access.caller, SentInvite, access.scope_id, new)
     if first := retry.first_answer():
         return first
+    capacity.require_seat(tx, access.org.id, access.plan)
     replaced = latest_invites(tx, access.scope_id, new.email)
     capacity.make_room(tx, access.org.id, replaced)
 
@@ -66,9 +68,10 @@ def send_invite(access: Access, new: NewInvite) -> SentInvite:
     insert_invite(tx, invite, replaced)
     sent = SentInvite(invite, token, f"{access.caller.request.base_url}/dashboard/invite?token={token}")
     retry.remember(sent)
+    brand = current_product(tx).brand
     access.caller.commit(change_of("invite.created", invite))
 
-    if mail.send(_mail_for(access, sent)):
+    if mail.send(_mail_for(access, sent), brand):
         sent = replace(sent, email_sent=True)
         retry.amend(sent)
     return sent

@@ -13,6 +13,7 @@ from tenantry.records.members import membership_at, org_role, override_at, proje
 from tenantry.records.orgs import Org, org_at
 from tenantry.records.projects import Project, project_at
 from tenantry.records.roles import Role, rank
+from tenantry.records.root_keys import root_key_at
 from tenantry.table import transaction
 from tenantry.table.kinds import Ref
 from tenantry.table.transaction import Transaction
@@ -75,13 +76,19 @@ def delete_dead_invites(org_id: str, sender_id: str) -> None:
 def _depends_on(invite: Invite) -> Iterator[Ref[Any]]:
     yield org_at(invite.org_id)
     yield from ending_marks(invite.org_id, invite.project_id, invite.email, invite.sender_id)
-    yield membership_at(invite.org_id, invite.sender_id) if invite.sender_membership_id else key_at(invite.sender_id)
+    if invite.sender_membership_id:
+        yield membership_at(invite.org_id, invite.sender_id)
+    else:
+        yield root_key_at(invite.sender_id) if ids.is_id("rtk", invite.sender_id) else key_at(invite.sender_id)
     if invite.project_id:
         yield project_at(invite.project_id)
         yield override_at(invite.project_id, invite.sender_id)
 
 
 def _role_of_sender(tx: Transaction, invite: Invite, org: Org, project: Project | None) -> Role | None:
+    if ids.is_id("rtk", invite.sender_id):
+        root_key = tx.get(root_key_at(invite.sender_id))
+        return "owner" if root_key and not root_key.revoked_at else None
     if invite.sender_membership_id is None:
         key = tx.get(key_at(invite.sender_id))
         return key.role if key and key.is_active else None

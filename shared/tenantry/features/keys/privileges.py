@@ -15,6 +15,10 @@ def managing(access: Access) -> Action:
     return Action.MANAGE_PROJECT_KEYS if access.project_id else Action.MANAGE_ORG_KEYS
 
 
+def revoking(access: Access) -> Action:
+    return Action.REVOKE_PROJECT_KEYS if access.project_id else Action.REVOKE_ORG_KEYS
+
+
 def may_grant(access: Access, role: ProjectRole) -> bool:
     return rank(role) <= rank(access.role)
 

@@ -1,13 +1,14 @@
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from tenantry.access import key_secrets
-from tenantry.access.callers import KeyHolder
+from tenantry.access.callers import KeyHolder, Operator
 from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.idempotency import IdempotentCall
+from tenantry.access.key_auth import find_by_secret
 from tenantry.base import clock, ids
 from tenantry.base.errors import Code, Refusal, Unavailable, invalid
-from tenantry.base.inputs import to_json
+from tenantry.base.inputs import to_json_or_none
 from tenantry.base.paging import Page, Paging, paginate
 from tenantry.features.keys import issuing, privileges
 from tenantry.features.keys.inputs import NewKey, Rotation
@@ -31,7 +32,7 @@ def mint_key(access: Access, new: NewKey) -> IssuedKey:
         created_at=clock.now(),
         expires_at=new.expires_at,
         env_name=new.env_name,
-        cell_scopes_json=to_json(new.cell_scopes),
+        cell_scopes_json=to_json_or_none(new.cell_scopes),
     )
     if denial := privileges.denial_to_issue(access, blank):
         raise denial
@@ -59,19 +60,19 @@ def all_keys(access: Access, after: str | None = None, first_page: int = MOST_KE
     return (key for key in keys_of(access.scope_id, after, first_page) if not privileges.denial_to_touch(access, key))
 
 
-def names_of(access: Access, party_ids: Iterable[str]) -> dict[str, str]:
-    """What to call those of these ids that are keys of this project or org."""
-    access.require(privileges.listing(access))
-    refs = [key_at(each) for each in party_ids if _is_key_of(access, each)]
-    access.tx.expect(*refs)
-    return {key.id: key.name for key in map(access.tx.peek, refs) if key}
-
-
 def find_key(access: Access, key_id: str) -> Key:
     key = access.tx.get(key_at(key_id)) if _is_key_of(access, key_id) else None
     if key is None:
         raise no_such_key()
     return with_last_use(access.tx, [key])[0]
+
+
+def look_up_key(operator: Operator, secret: str) -> Key:
+    key_id = key_secrets.key_id_of(secret)
+    found = find_by_secret(operator.tx, key_id, secret) if key_id else None
+    if found is None:
+        raise Refusal(Code.KEY_NOT_FOUND, "That is no key's secret, or it was revoked or rotated away.")
+    return with_last_use(operator.tx, [found.key])[0]
 
 
 def primary_key(access: ProjectAccess) -> Key:
@@ -111,7 +112,7 @@ def rotate_key(access: Access, key: Key, rotation: Rotation) -> IssuedKey:
 
 
 def revoke_key(access: Access, key: Key) -> Key:
-    access.require(privileges.managing(access))
+    access.require(privileges.revoking(access))
     if denial := privileges.denial_to_touch(access, key):
         raise denial
     if key.revoked_at:

@@ -1,11 +1,10 @@
 """Use cases on the members of an org."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from tenantry.access.grants import Access
 from tenantry.access.rights import Action
-from tenantry.base import ids
+from tenantry.base import clock
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.paging import Page, Paging, paginate
 from tenantry.features.invites.validity import delete_dead_invites
@@ -15,17 +14,22 @@ from tenantry.records.founding import with_one_more_org
 from tenantry.records.members import (
     MEMBERSHIP,
     Member,
+    Origin,
+    add_membership,
+    addition_of,
     end_membership,
     membership_at,
     memberships_of,
+    new_membership,
     org_member,
     org_role,
     removal_of,
     role_change_of,
 )
 from tenantry.records.orgs import ORG, OrgView
+from tenantry.records.plans import MOST_MEMBERS
 from tenantry.records.roles import GrantableOrgRole
-from tenantry.records.users import USER, user_at
+from tenantry.records.users import USER, User, user_at
 
 
 def list_members(access: Access, paging: Paging) -> Page[Member]:
@@ -37,13 +41,6 @@ def list_members(access: Access, paging: Paging) -> Page[Member]:
         lambda after: (org_member(org, each) for each in memberships_of(org.id, after, paging.limit + 1)),
         lambda member: member.membership.id,
     )
-
-
-def names_of(access: Access, party_ids: Iterable[str]) -> dict[str, str]:
-    """What to call those of these ids that are members of the org."""
-    refs = [membership_at(access.org.id, each) for each in set(party_ids) if ids.is_id("usr", each)]
-    access.tx.expect(*refs)
-    return {each.user_id: each.label for each in map(access.tx.peek, refs) if each}
 
 
 def change_role(access: Access, user_id: str, role: GrantableOrgRole) -> Member:
@@ -74,6 +71,15 @@ def remove_member(access: Access, user_id: str) -> None:
     access.caller.commit(removal_of(membership))
 
 
+def add_member(access: Access, user: User) -> None:
+    """For the operator, who must be able to hand over an org that has nobody else in it. No plan holds it back."""
+    access.require(Action.MANAGE_ORG_MEMBERS)
+    if access.tx.get(membership_at(access.org.id, user.id)) is None:
+        membership = new_membership(access.org.id, user, "admin", Origin(access.caller.id, clock.now()))
+        add_membership(access.tx, membership, user, at_most=MOST_MEMBERS)
+        access.caller.commit(addition_of(membership))
+
+
 def transfer_org(access: Access, user_id: str) -> OrgView:
     tx, before = access.tx, access.org
     access.require(Action.TRANSFER_ORG)
@@ -86,8 +92,9 @@ def transfer_org(access: Access, user_id: str) -> OrgView:
     after = replace(before, owner_id=user_id)
     delete_dead_invites(after.id, user_id)
     tx.put(ORG, after)
-    tx.put(USER, with_one_more_org(heir))
+    tx.put(USER, with_one_more_org(tx, heir))
     tx.put(USER, replace(owner, owned_orgs=owner.owned_orgs - 1))
     tx.put(MEMBERSHIP, replace(membership, role="admin"))
-    access.caller.commit(Change("org.transferred", after.id, after.id, before=vars(before), after=vars(after)))
-    return OrgView(after, "admin")
+    old, new = ({"owner_id": each.owner_id} for each in (before, after))
+    access.caller.commit(Change("org.transferred", after.id, after.id, before=old, after=new))
+    return OrgView(after, "admin" if access.membership else access.org_role)

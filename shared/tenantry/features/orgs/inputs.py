@@ -11,7 +11,7 @@ class NewOrg(Input):
 
 
 class OrgChanges(Patch):
-    read_only = ("id", "tier", "role", "created_at")
+    read_only = ("id", "tier", "role", "suspended", "limits", "usage", "created_at")
 
     name: Omittable[KeptName] = None
     slug: Omittable[Slug] = None

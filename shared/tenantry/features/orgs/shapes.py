@@ -3,7 +3,8 @@
 from typing_extensions import TypedDict
 
 from tenantry.base.clock import Timestamp
-from tenantry.records.orgs import OrgView, Tier
+from tenantry.records.orgs import OrgView
+from tenantry.records.plans import Plan
 from tenantry.records.roles import Role
 
 
@@ -11,11 +12,47 @@ class Org(TypedDict):
     id: str
     name: str
     slug: str
-    tier: Tier
+    tier: str
     role: Role | None
+    suspended: bool
     created_at: Timestamp
+
+
+class DeletedOrg(TypedDict):
+    id: str
+    deleted: bool
+
+
+class Limits(TypedDict):
+    """Those in force: the plan's, with any that were set for this org."""
+
+    projects: int
+    members: int
+    rate_limit_per_minute: int
+    monthly_quota: int | None
+    features: list[str]
+    upgrade_to: str | None
 
 
 def org_shape(view: OrgView) -> Org:
     org = view.org
-    return Org(id=org.id, name=org.name, slug=org.slug, tier=org.tier, role=view.role, created_at=org.created_at)
+    return {
+        "id": org.id,
+        "name": org.name,
+        "slug": org.slug,
+        "tier": org.tier,
+        "role": view.role,
+        "suspended": org.suspended,
+        "created_at": org.created_at,
+    }
+
+
+def limits_shape(plan: Plan) -> Limits:
+    return {
+        "projects": plan.projects,
+        "members": plan.members,
+        "rate_limit_per_minute": plan.rate_limit_per_minute,
+        "monthly_quota": plan.monthly_quota,
+        "features": plan.features,
+        "upgrade_to": plan.upgrade_to,
+    }

@@ -4,7 +4,6 @@ from itertools import dropwhile
 
 from tenantry.access import visibility
 from tenantry.access.callers import Person
-from tenantry.access.commit import commit, operator_request_id
 from tenantry.access.grants import Access
 from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
@@ -14,13 +13,10 @@ from tenantry.base.inputs import check_renaming, given
 from tenantry.base.paging import Page, Paging, paginate
 from tenantry.base.settings import settings
 from tenantry.features.orgs.inputs import NewOrg, OrgChanges
-from tenantry.records.audit import OPERATOR, Change
-from tenantry.records.founding import found_org
-from tenantry.records.orgs import Org, OrgView, Tier, find_org_id, org_at, remove_org, replace_org
+from tenantry.records.founding import dissolve_org, found_org
+from tenantry.records.orgs import OrgView, find_org_id, replace_org, update_of
 from tenantry.records.projects import deletion_of, project_at, remove_project
-from tenantry.records.users import USER, user_at
-from tenantry.table import tallies, transaction
-from tenantry.table.transaction import Transaction
+from tenantry.table import tallies
 
 
 def list_orgs(orgs: Iterable[Access], paging: Paging) -> Page[OrgView]:
@@ -61,7 +57,7 @@ def update_org(access: Access, changes: OrgChanges) -> OrgView:
             raise slugs.taken(after.slug)
     if after != before:
         replace_org(access.tx, before, after)
-        access.caller.commit(_update_of(before, after))
+        access.caller.commit(update_of(before, after))
     return OrgView(after, access.org_role)
 
 
@@ -73,37 +69,6 @@ def delete_org(access: Access) -> None:
     projects = tx.get(tallies.tally_at(org.id, "projects"))
     if projects and projects.value > 1:
         raise Refusal(Code.ORG_NOT_EMPTY, "The org still has projects besides its default. Delete those first.")
-    owner = tx.need(user_at(org.owner_id))
     default = tx.need(project_at(org.default_project_id))
-    tx.put(USER, replace(owner.left(org.id), owned_orgs=owner.owned_orgs - 1))
     remove_project(tx, default)
-    remove_org(tx, org)
-    deletion = Change("org.deleted", org.id, org.id, before={"name": org.name, "slug": org.slug})
-    access.caller.commit(deletion_of(default), deletion)
-
-
-def find_org(tx: Transaction, id_or_slug: str) -> Org:
-    """For the operator, who sees every org."""
-    org_id = find_org_id(tx, id_or_slug)
-    org = tx.get(org_at(org_id)) if org_id else None
-    if org is None:
-        raise Refusal(Code.ORG_NOT_FOUND, f"There is no org '{id_or_slug}'. Give its id or its slug.")
-    return org
-
-
-def set_tier(id_or_slug: str, tier: Tier) -> Org:
-    """For the operator. A lower tier deletes nothing; it only stops new projects."""
-
-    def attempt(tx: Transaction) -> Org:
-        before = find_org(tx, id_or_slug)
-        after = replace(before, tier=tier)
-        if after != before:
-            replace_org(tx, before, after)
-            commit(tx, OPERATOR, operator_request_id(), _update_of(before, after))
-        return after
-
-    return transaction.run(attempt)
-
-
-def _update_of(before: Org, after: Org) -> Change:
-    return Change("org.updated", after.id, after.id, before=vars(before), after=vars(after))
+    access.caller.commit(deletion_of(default), dissolve_org(tx, org))

@@ -31,7 +31,7 @@ Envs = Annotated[
     Field(max_length=50, description="The names that a key can be scoped to."),
     AfterValidator(_check_distinct),
 ]
-RateLimit = Annotated[int, Field(ge=1, description="Up to the stage's `RateLimitPerMinute`, which null stands for.")]
+RateLimit = Annotated[int, Field(ge=1, description="Up to what the plan allows, which null stands for.")]
 Quota = Annotated[int, Field(ge=0, le=10**15, description="Verifications a UTC month. Null means no quota.")]
 
 

@@ -9,12 +9,10 @@ from tenantry.base.paging import Page, paginate
 from tenantry.features.projects.inputs import ProjectFilter
 from tenantry.features.projects.views import ProjectView, views_of
 from tenantry.records.members import Override, overrides_of_user, project_role
-from tenantry.records.orgs import PROJECT_LIMITS
+from tenantry.records.plans import MOST_PROJECTS
 from tenantry.records.projects import Project, find_project_id, project_at, projects_of
 from tenantry.records.roles import ProjectRole
 from tenantry.table import tallies
-
-_ALL = max(PROJECT_LIMITS.values())
 
 
 @dataclass(frozen=True)
@@ -46,7 +44,7 @@ def list_projects(access: Access, wanted: ProjectFilter) -> Listing:
 
 def all_projects(access: Access) -> Iterator[Project]:
     role_on = visibility_of(access).role_on
-    return (project for project in projects_of(access.org.id, None, _ALL) if role_on(project))
+    return (project for project in projects_of(access.org.id, None, MOST_PROJECTS) if role_on(project))
 
 
 def access_to_each(access: Access, projects: Iterable[Project]) -> list[ProjectAccess]:
@@ -64,7 +62,8 @@ def visibility_of(access: Access) -> Visibility:
     """The caller's role on each project of the org, for the price of one query."""
     membership, key = access.membership, access.calling_key
     if membership is None:
-        pin, role = (key.project_id, key.role) if key else (None, None)
+        pin = key.project_id if key else None
+        role: ProjectRole = key.role if key else "owner"  # the operator acts as one
         return Visibility(lambda project: role if pin in (None, project.id) else None, sees_all=pin is None)
     overrides: dict[str, Override] = {}
     if access.org_role != "owner":

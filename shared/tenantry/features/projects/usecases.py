@@ -8,12 +8,11 @@ from tenantry.access.rights import Action
 from tenantry.base import clock, slugs
 from tenantry.base.errors import Code, Refusal, invalid, unauthorized
 from tenantry.base.inputs import check_renaming, given
-from tenantry.base.settings import settings
 from tenantry.features.projects.inputs import NewProject, ProjectChanges
 from tenantry.features.projects.views import ProjectView, view_of
 from tenantry.records.audit import Change
 from tenantry.records.members import owned_by
-from tenantry.records.orgs import ORG, PROJECT_LIMITS, Org, next_tier
+from tenantry.records.orgs import ORG
 from tenantry.records.projects import (
     Project,
     creation_of,
@@ -38,16 +37,16 @@ def create_project(access: Access, new: NewProject) -> ProjectView:
         access.caller.check_environment(environment)
     access.require(Action.CREATE_PROJECT)
     slugs.check_project_slug(new.slug)
-    _check_rate_limit(new.rate_limit_per_minute)
 
     tx.expect(slug_at(org.id, new.slug), tallies.tally_at(org.id, "projects"))
     retry = IdempotentCall(access.caller, ProjectView, org.id, new)
     if first := retry.first_answer():
         return first
+    _check_rate_limit(access, new.rate_limit_per_minute)  # after the replay: the plan may have changed since
     if find_project_id(tx, org.id, new.slug):
         raise slugs.taken(new.slug)
-    if not tallies.try_add_one(tx, org.id, "projects", at_most=PROJECT_LIMITS[org.tier]):
-        raise _tier_is_full(org, tallies.current(tx, org.id, "projects"))
+    if not tallies.try_add_one(tx, org.id, "projects", at_most=access.plan.projects):
+        raise access.plan.is_full("projects", tallies.current(tx, org.id, "projects"))
 
     project = _with_settings(new_project(org.id, new.name, new.slug, environment), given(new))
     if access.membership:
@@ -127,29 +126,13 @@ def _check_changes(access: ProjectAccess, changes: ProjectChanges, after: Projec
         message = f"environment: a project stays {before.environment} for good. Create another project."
         raise Refusal(Code.ENVIRONMENT_IMMUTABLE, message, field="environment")
     if after.rate_limit_per_minute != before.rate_limit_per_minute:
-        _check_rate_limit(after.rate_limit_per_minute)
+        _check_rate_limit(access, after.rate_limit_per_minute)
     if after.slug != before.slug:
         slugs.check_project_slug(after.slug)
         if find_project_id(access.tx, after.org_id, after.slug):
             raise slugs.taken(after.slug)
 
 
-def _check_rate_limit(limit: int | None) -> None:
-    stage_limit = settings().rate_limit_per_minute
-    if limit is not None and limit > stage_limit:
-        raise invalid("rate_limit_per_minute", f"must be at most {stage_limit}, the limit of this stage.")
-
-
-def _tier_is_full(org: Org, current: int) -> Refusal:
-    limit = PROJECT_LIMITS[org.tier]
-    details = {
-        "code": "LIMIT_PROJECTS",
-        "resource": "projects",
-        "current": current,
-        "limit": limit,
-        "tier": org.tier,
-        "upgradeTier": next_tier(org.tier),
-        "checkoutUrl": settings().upgrade_url,
-    }
-    message = f"The {org.tier} tier allows {limit:,} projects. Delete one, or move to a higher tier."
-    return Refusal(Code.PROJECT_LIMIT_REACHED, message, details=details)
+def _check_rate_limit(access: Access, limit: int | None) -> None:
+    if limit is not None and limit > (most := access.plan.rate_limit_per_minute):
+        raise invalid("rate_limit_per_minute", f"must be at most {most}, which is what the plan allows.")

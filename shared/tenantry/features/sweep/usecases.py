@@ -8,6 +8,7 @@ from tenantry.records.catalog import kind_of
 from tenantry.records.members import MEMBERSHIP, end_membership, membership_at, override_rows_of_user, removal_of
 from tenantry.records.meters import METERING
 from tenantry.records.orgs import org_at
+from tenantry.records.projects import deletion_of, project_at, projects_of, remove_project
 from tenantry.records.tombstones import TOMBSTONE, Tombstone
 from tenantry.records.users import USER, user_at
 from tenantry.table import dynamo, transaction
@@ -16,6 +17,7 @@ from tenantry.table.kinds import Address
 from tenantry.table.transaction import Transaction
 
 _ROWS_A_STEP = 100
+_PROJECTS_A_STEP = 20  # a transaction takes 100 actions, and each takes five
 
 
 def sweep(deleted_id: str, request_id: str, has_time: Callable[[], bool]) -> None:
@@ -53,11 +55,26 @@ def restart_sweeps() -> int:
 
 def _steps(tombstone: Tombstone, request_id: str) -> Iterator[int]:
     """Yields how many rows each step removed."""
+    if tombstone.deleted_by:
+        project_ids = (project.id for project in projects_of(tombstone.id, None, _ROWS_A_STEP))
+        while some := list(islice(project_ids, _PROJECTS_A_STEP)):
+            yield transaction.run(partial(_delete_projects, some, tombstone.deleted_by, request_id))
     for org_id in tombstone.org_ids:
         yield transaction.run(partial(_leave_org, org_id, tombstone.id, request_id))
         yield from _delete_all(override_rows_of_user(org_id, tombstone.id))
     yield from _delete_all(item for item in dynamo.query(tombstone.id) if item["type"] != TOMBSTONE.name)
     yield from _delete_all(dynamo.query(METERING + tombstone.id))
+
+
+def _delete_projects(project_ids: list[str], actor_id: str, request_id: str, tx: Transaction) -> int:
+    """Each gets its `project.deleted`, and a sweep of its own."""
+    tx.expect(*map(project_at, project_ids))
+    projects = [project for project in map(tx.get, map(project_at, project_ids)) if project]
+    for project in projects:
+        remove_project(tx, project)
+    if projects:
+        commit(tx, actor_id, request_id, *map(deletion_of, projects))
+    return len(projects)
 
 
 def _delete_all(items: Iterator[Item]) -> Iterator[int]:

@@ -8,7 +8,7 @@ from typing import get_args
 from tenantry.base.errors import invalid
 from tenantry.records.roles import ProjectRole
 
-NAMES = ("role", "env", "cell")
+NAMES = ("role", "env", "cell", "feature")
 _ROLES: dict[str, ProjectRole] = {role: role for role in get_args(ProjectRole)}
 
 
@@ -19,6 +19,7 @@ class Demands:
     role: ProjectRole | None
     env: str | None
     cells: list[str]
+    features: list[str]
 
 
 def read_demands(pairs: Iterable[tuple[str, str]]) -> Demands:
@@ -38,7 +39,7 @@ def read_demands(pairs: Iterable[tuple[str, str]]) -> Demands:
     role = only("role")
     if role is not None and role not in _ROLES:
         raise invalid("role", f"must be one of {', '.join(_ROLES)}.")
-    return Demands(_ROLES[role] if role else None, only("env"), values["cell"])
+    return Demands(_ROLES[role] if role else None, only("env"), values["cell"], values["feature"])
 
 
 @lru_cache(maxsize=256)

@@ -7,10 +7,11 @@ from tenantry.access.key_auth import authenticate_key
 from tenantry.access.requests import RequestContext
 from tenantry.base import ids
 from tenantry.base.clock import Timestamp
-from tenantry.base.errors import forbidden
+from tenantry.base.errors import Code, Refusal, forbidden
 from tenantry.features.verify.demands import read_demands
 from tenantry.records.keys import Key
-from tenantry.records.orgs import org_at
+from tenantry.records.orgs import Org
+from tenantry.records.plans import Plan
 from tenantry.records.projects import Project, no_such_project, project_at
 from tenantry.records.roles import rank
 
@@ -18,6 +19,8 @@ from tenantry.records.roles import rank
 @dataclass(frozen=True)
 class Verified:
     key: Key
+    org: Org
+    plan: Plan
     project: Project
     grace_expires_at: Timestamp | None
 
@@ -38,15 +41,17 @@ def verify(context: RequestContext, query: Iterable[tuple[str, str]] = ()) -> Ve
     if demands.cells and (cells := key.cell_scopes) is not None and any(each not in cells for each in demands.cells):
         raise forbidden("This key does not reach that cell. Use a key that is scoped to it.")
 
-    if project.monthly_quota is not None:
-        limits.spend(limits.project_quota(project.id, project.monthly_quota))
-    return Verified(key, project, holder.grace_expires_at)
+    if missing := [each for each in demands.features if each not in holder.plan.features]:
+        raise Refusal(Code.FEATURE_MISSING, f"The {holder.plan.name} plan does not include {missing[0][:100]}.")
+
+    limits.spend(*limits.quotas(project, holder.plan))
+    return Verified(key, holder.org, holder.plan, project, holder.grace_expires_at)
 
 
 def _project_of_org_key(holder: KeyHolder) -> Project:
     tx, org_id, named = holder.tx, holder.key.org_id, holder.request.project_header
     if named is None:
-        return tx.need(project_at(tx.need(org_at(org_id)).default_project_id))
+        return tx.need(project_at(holder.org.default_project_id))
     project = tx.get(project_at(named)) if ids.is_id("prj", named) else None
     if project is None or project.org_id != org_id:
         raise no_such_project()

@@ -1,0 +1,67 @@
+"""The commands of `tenantry admin`. Each names its function as text, so that it loads only once it is chosen."""
+
+import argparse
+from pathlib import Path
+
+_ORG = "its id or slug"
+
+
+def describe_admin(admin: argparse.ArgumentParser) -> None:
+    where = admin.add_mutually_exclusive_group(required=True)
+    where.add_argument("--stage", metavar="NAME", help="the stack tenantry-NAME, with your AWS credentials and region")
+    where.add_argument("--data", type=Path, metavar="DIR", help="the data folder of a running `tenantry serve`")
+    admin.add_argument("--json", action="store_true", help="print JSON")
+    actions = admin.add_subparsers(dest="action", required=True, metavar="COMMAND")
+
+    def command(name: str, run: str, summary: str) -> argparse.ArgumentParser:
+        parser = actions.add_parser(name, help=summary, description=summary)
+        parser.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help="print JSON")
+        parser.set_defaults(run=run)
+        return parser
+
+    takes = command("apply", "product:apply", "store the product file, and print what changed").add_argument
+    takes("file", type=Path, metavar="FILE", help="TOML with your brand, plans and permissions")
+
+    takes = command("create-root-key", "root_keys:create", "make a key for your own backend or tools").add_argument
+    takes("--name", required=True)
+    takes("--read-only", action="store_true", help="it can look, and change nothing")
+    command("list-root-keys", "root_keys:list_all", "list the root keys, without their secrets")
+    command("revoke-root-key", "root_keys:revoke", "end a root key at once").add_argument("id", metavar="ID")
+
+    takes = command("orgs", "customers:list_orgs", "list every org").add_argument
+    takes("--slug")
+    takes("--external-id", metavar="ID")
+    command("users", "customers:list_users", "list every user, with their orgs").add_argument("--email")
+
+    takes = command(
+        "create-account", "customers:create_account", "make a person with an org and a key, even under Signup=invite"
+    ).add_argument
+    takes("--email", required=True)
+    takes("--org-name", metavar="NAME")
+    takes("--org-slug", metavar="SLUG")
+    takes("--password-stdin", action="store_true", help="read the password, rather than make one up")
+
+    takes = command("set-tier", "customers:set_tier", "move an org to another plan").add_argument
+    takes("org", metavar="ORG", help=_ORG)
+    takes("tier", metavar="PLAN")
+
+    for name, summary in (("suspend", "stop an org's keys, or a person"), ("unsuspend", "lift a suspension")):
+        takes = command(name, "customers:set_suspension", summary).add_argument
+        takes("who", metavar="ORG_OR_USER", help="an org's id or slug, or a user's id or email")
+
+    takes = command(
+        "transfer-org", "customers:transfer_org", "give an org a new owner, who joins it if need be"
+    ).add_argument
+    takes("org", metavar="ORG", help=_ORG)
+    takes("user", metavar="USER", help="their id or email")
+
+    takes = command(
+        "export", "export:export", "print all of an org as JSON Lines, without secrets or hashes"
+    ).add_argument
+    takes("org", metavar="ORG", help=_ORG)
+
+    takes = command(
+        "check", "check:check", "hold the table to every invariant; exit 1 names what is broken"
+    ).add_argument
+    takes("--restart-sweeps", action="store_true", help="wake the worker for each unfinished sweep")
+    takes("--repair", action="store_true", help="first fill any gap in the lists of all orgs and users")

@@ -1,0 +1,42 @@
+import json
+import tomllib
+from argparse import Namespace
+from pathlib import Path
+
+from tenantry.access.operators import as_operator
+from tenantry.base.errors import InvalidInput
+from tenantry.base.inputs import parse
+from tenantry.features.product.inputs import ProductFile
+from tenantry.features.product.usecases import Applied, apply_product
+
+from ..terminal import Failure
+from .output import show
+from .text_files import lines_of
+
+
+def apply(arguments: Namespace) -> None:
+    changes = apply_file(arguments.file).change.differences
+    lines = [_line(path, change["from"], change["to"]) for path, change in changes.items()]
+    verdict = "Applied. It holds on every instance within 10 seconds." if changes else "Nothing changed."
+    show(arguments, {"changes": changes}, *lines, verdict)
+
+
+def apply_file(path: Path) -> Applied:
+    try:
+        file = parse(ProductFile, tomllib.loads("".join(lines_of(path))))
+        return as_operator(lambda operator: apply_product(operator, file))
+    except tomllib.TOMLDecodeError as error:
+        raise Failure(f"{path} is not valid TOML: {error}. Nothing was changed.") from None
+    except InvalidInput as refusal:
+        raise Failure(f"{path}: {refusal.message} Nothing was changed.") from None
+
+
+def _line(path: str, before: object, after: object) -> str:
+    old, new = (json.dumps(each, ensure_ascii=False) for each in (before, after))
+    return (
+        f"+ {path} = {new}"
+        if before is None
+        else f"- {path} = {old}"
+        if after is None
+        else f"~ {path} = {old} -> {new}"
+    )

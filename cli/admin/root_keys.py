@@ -1,0 +1,37 @@
+from argparse import Namespace
+
+from tenantry.access.operators import as_operator
+from tenantry.base.inputs import parse
+from tenantry.features.operator import directory, root_keys
+from tenantry.features.operator.inputs import NewRootKey
+from tenantry.records.root_keys import RootKey, all_root_keys
+
+from .output import show, table
+from .progress import scan
+
+
+def create(arguments: Namespace) -> None:
+    new = parse(NewRootKey, {"name": arguments.name, "read_only": arguments.read_only})
+    directory.fill_once(scan)  # before there is a key that could list it
+    key, secret = as_operator(lambda operator: root_keys.create_root_key(operator, new))
+    lines = f"The root key {key.id} is made. It reaches every org, and is shown only this once.", "", f"  {secret}"
+    show(arguments, {"id": key.id, "key": secret}, *lines)
+
+
+def list_all(arguments: Namespace) -> None:
+    keys = list(all_root_keys())
+    rows = (
+        (key.id, key.name, f"{key.prefix}…", "read-only" if key.read_only else "full", key.created_at, key.revoked_at)
+        for key in keys
+    )
+    heading = ("ID", "NAME", "KEY", "ACCESS", "CREATED", "REVOKED")
+    show(arguments, list(map(_facts_of, keys)), *table(heading, rows, "There is no root key yet."))
+
+
+def revoke(arguments: Namespace) -> None:
+    key = as_operator(lambda operator: root_keys.revoke_root_key(operator, arguments.id))
+    show(arguments, _facts_of(key), f"The root key {key.name} is revoked.")
+
+
+def _facts_of(key: RootKey) -> dict[str, object]:
+    return {name: getattr(key, name) for name in ("id", "name", "prefix", "read_only", "created_at", "revoked_at")}

@@ -1,0 +1,48 @@
+from tenantry.access.gate import Gate
+from tenantry.access.rights import Action
+from tenantry.base.errors import Code
+from tenantry.features.operator import orgs
+from tenantry.features.operator.inputs import NewManagedOrg, OrgFilter, OrgSettings
+from tenantry.features.operator.shapes import ManagedOrg, managed_org_shape
+from tenantry.features.orgs.shapes import DeletedOrg
+from tenantry.web.lists import List, list_shape
+from tenantry.web.routing import Routes
+from tenantry.web.surfaces import V1
+from tenantry.web.wire import Body, Query
+
+routes = Routes(V1, callers="root keys")
+
+
+@routes.get("/v1/operator/orgs")
+def operator_list_orgs(gate: Gate, query: Query[OrgFilter]) -> List[ManagedOrg]:
+    """List every org of the stage, oldest first."""
+    return list_shape(orgs.list_orgs(gate.operator(Action.READ_STAGE), query.read()), managed_org_shape)
+
+
+@routes.post(
+    "/v1/operator/orgs",
+    status=201,
+    idempotent=True,
+    refuses=[Code.SLUG_INVALID, Code.SLUG_RESERVED, Code.SLUG_CONFLICT, Code.EXTERNAL_ID_TAKEN, Code.LIMIT_REACHED],
+)
+def operator_create_org(gate: Gate, body: Body[NewManagedOrg]) -> ManagedOrg:
+    """Create an org for a user, with its default project, even if sign-up is closed."""
+    return managed_org_shape(orgs.create_org(gate.operator(Action.OPERATE_STAGE), body.read()))
+
+
+@routes.get("/v1/operator/orgs/{org_id}")
+def operator_get_org(gate: Gate, org_id: str) -> ManagedOrg:
+    """Get an org with its plan, limits, counts and owner."""
+    return managed_org_shape(orgs.get_org(gate.operator(Action.READ_STAGE), org_id))
+
+
+@routes.patch("/v1/operator/orgs/{org_id}", refuses=[Code.EXTERNAL_ID_TAKEN])
+def operator_update_org(gate: Gate, org_id: str, body: Body[OrgSettings]) -> ManagedOrg:
+    """Change an org's plan or limits, suspend it, or tie it to your own records. It holds from the next request."""
+    return managed_org_shape(orgs.update_org(gate.operator(Action.OPERATE_STAGE), org_id, body.read()))
+
+
+@routes.delete("/v1/operator/orgs/{org_id}")
+def operator_delete_org(gate: Gate, org_id: str) -> DeletedOrg:
+    """Delete an org of any size. Its keys end at once, and each project gets its `project.deleted`."""
+    return {"id": orgs.delete_org(gate.operator(Action.OPERATE_STAGE), org_id).id, "deleted": True}

@@ -1,0 +1,36 @@
+from tenantry.access.gate import Gate
+from tenantry.access.rights import Action
+from tenantry.base.errors import Code
+from tenantry.features.operator import users
+from tenantry.features.operator.inputs import NewUser, UserFilter, UserSettings
+from tenantry.features.operator.shapes import ManagedUser, managed_user_shape
+from tenantry.web.lists import List, list_shape
+from tenantry.web.routing import Routes
+from tenantry.web.surfaces import V1
+from tenantry.web.wire import Body, Query
+
+routes = Routes(V1, callers="root keys")
+
+
+@routes.get("/v1/operator/users")
+def operator_list_users(gate: Gate, query: Query[UserFilter]) -> List[ManagedUser]:
+    """List every user of the stage with their orgs, oldest first."""
+    return list_shape(users.list_users(gate.operator(Action.READ_STAGE), query.read()), managed_user_shape)
+
+
+@routes.post("/v1/operator/users", status=201, refuses=[Code.EMAIL_TAKEN])
+def operator_create_user(gate: Gate, body: Body[NewUser]) -> ManagedUser:
+    """Create a user with no password and no org. "Forgot password" lets them in."""
+    return managed_user_shape(users.create_user(gate.operator(Action.OPERATE_STAGE), body.read()))
+
+
+@routes.get("/v1/operator/users/{user_id}")
+def operator_get_user(gate: Gate, user_id: str) -> ManagedUser:
+    """Get a user with their orgs."""
+    return managed_user_shape(users.get_user(gate.operator(Action.READ_STAGE), user_id))
+
+
+@routes.patch("/v1/operator/users/{user_id}")
+def operator_update_user(gate: Gate, user_id: str, body: Body[UserSettings]) -> ManagedUser:
+    """Suspend a user, or lift that. The keys that they made go on working."""
+    return managed_user_shape(users.update_user(gate.operator(Action.OPERATE_STAGE), user_id, body.read()))

@@ -1,0 +1,29 @@
+"""The team's own ways in: a root key, and the command line."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from tenantry.access.callers import Operator
+from tenantry.access.commit import operator_request_id
+from tenantry.access.requests import Request, RequestContext, decide
+from tenantry.base import tokens
+from tenantry.base.errors import unauthorized
+from tenantry.base.settings import settings
+from tenantry.records.root_keys import root_key_at
+
+T = TypeVar("T")
+
+
+def authenticate_root_key(context: RequestContext, key_id: str) -> Operator:
+    if not context.request.accepts_root_keys:
+        raise unauthorized("A root key does not work here. It is for /v1/operator, and v1's routes on an org.")
+    key = context.tx.get(root_key_at(key_id))
+    if key is None or not tokens.matches(context.request.credential or "", key.secret_digest):
+        raise unauthorized("This root key is not valid. It may have been revoked.")
+    return Operator(context.tx, context.request, key)
+
+
+def as_operator(use_case: Callable[[Operator], T]) -> T:
+    """For `tenantry admin`, whose credential is its access to the table."""
+    request = Request(operator_request_id(), "admin", source_ip="", base_url=settings().public_url)
+    return decide(request, lambda tx: use_case(Operator(tx, request, root_key=None)))

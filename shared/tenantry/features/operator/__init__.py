@@ -1,0 +1,1 @@
+"""The team's own work on the whole stage: root keys, and every org and user."""

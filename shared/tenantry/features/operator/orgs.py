@@ -1,0 +1,125 @@
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tenantry.access import visibility
+from tenantry.access.callers import Operator
+from tenantry.access.grants import Access
+from tenantry.access.idempotency import IdempotentCall
+from tenantry.base import slugs
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.inputs import given, to_json_or_none
+from tenantry.base.paging import Page, paginate
+from tenantry.features.operator import directory, users
+from tenantry.features.operator.inputs import NewManagedOrg, OrgFilter, OrgSettings
+from tenantry.features.product.usecases import require_offered, stored_product
+from tenantry.records.directory import listed_ids
+from tenantry.records.founding import dissolve_org, found_org
+from tenantry.records.orgs import Org, find_by_external_id, find_org_id, org_at, replace_org, update_of
+from tenantry.records.plans import Plan, plan_of
+from tenantry.records.users import user_at
+from tenantry.table import tallies
+from tenantry.table.transaction import Transaction
+
+
+@dataclass(frozen=True)
+class OrgReport:
+    org: Org
+    plan: Plan
+    projects: int
+    members: int
+    owner_email: str | None
+    owner_name: str | None
+
+
+def enter_org(operator: Operator, id_or_slug: str) -> Access:
+    org_id = find_org_id(operator.tx, id_or_slug)
+    access = visibility.org(operator, org_id) if org_id else None
+    if access is None:
+        raise Refusal(Code.ORG_NOT_FOUND, f"There is no org '{id_or_slug[:100]}'. Give its id or its slug.")
+    return access
+
+
+def get_org(operator: Operator, id_or_slug: str) -> OrgReport:
+    return _reports(operator.tx, [enter_org(operator, id_or_slug).org])[0]
+
+
+def list_orgs(operator: Operator, wanted: OrgFilter) -> Page[OrgReport]:
+    page = paginate("all orgs", wanted, lambda after: _matching(operator.tx, wanted, after), lambda org: org.id)
+    return Page(_reports(operator.tx, page.items), page.next_cursor)
+
+
+def create_org(operator: Operator, new: NewManagedOrg) -> OrgReport:
+    tx = operator.tx
+    if new.slug is not None:
+        slugs.check_org_slug(new.slug)
+    retry = IdempotentCall(operator, OrgReport, new.owner_id, new)
+    if first := retry.first_answer():
+        return first
+    owner = users.find_user(tx, new.owner_id)
+    if new.tier is not None:
+        require_offered(stored_product(operator), "tier", new.tier)
+    founding = found_org(tx, owner, new.name, new.slug, tier=new.tier or stored_product(operator).default_plan)
+    org = _stage_settings(operator, founding.org, new)
+    created = OrgReport(org, plan_of(tx, org), 1, 1, owner.email, owner.display_name)
+    retry.remember(created)
+    operator.commit(*founding.changes, *([update_of(founding.org, org)] if org != founding.org else []))
+    return created
+
+
+def update_org(operator: Operator, id_or_slug: str, settings: OrgSettings) -> OrgReport:
+    """A lower limit deletes nothing; it only stops what would be new."""
+    before = enter_org(operator, id_or_slug).org
+    after = _stage_settings(operator, before, settings)
+    (report,) = _reports(operator.tx, [after])
+    if after != before:
+        operator.commit(update_of(before, after))
+    return report
+
+
+def delete_org(operator: Operator, id_or_slug: str) -> Org:
+    """Nothing of an org counts without it, so its projects and keys end now, and the sweep removes them."""
+    org = enter_org(operator, id_or_slug).org
+    operator.commit(dissolve_org(operator.tx, org, deleted_by=operator.id))
+    return org
+
+
+def _stage_settings(operator: Operator, before: Org, settings: OrgSettings | NewManagedOrg) -> Org:
+    fields = given(settings)
+    stored: dict[str, Any] = {name: fields[name] for name in ("tier", "suspended", "external_id") if name in fields}
+    stored |= {
+        f"{name}_json": to_json_or_none(fields[name] or None) for name in ("limits", "metadata") if name in fields
+    }
+    after = replace(before, **stored)
+    if after.tier != before.tier:
+        require_offered(stored_product(operator), "tier", after.tier)
+    if after.limits_json != before.limits_json and settings.limits and settings.limits.upgrade_to:
+        require_offered(stored_product(operator), "limits.upgrade_to", settings.limits.upgrade_to)
+    if after.external_id not in (None, before.external_id) and find_by_external_id(operator.tx, fields["external_id"]):
+        raise Refusal(Code.EXTERNAL_ID_TAKEN, "external_id: another org has it.", field="external_id")
+    replace_org(operator.tx, before, after)
+    return after
+
+
+def _matching(tx: Transaction, wanted: OrgFilter, after: str | None) -> Iterator[Org]:
+    if wanted.slug is None and wanted.external_id is None:
+        return directory.existing(tx, listed_ids("orgs", after, wanted.limit + 1), org_at, wanted.limit + 1)
+    only = (
+        find_org_id(tx, wanted.slug) if wanted.slug is not None else find_by_external_id(tx, wanted.external_id or "")
+    )
+    found = directory.existing(tx, [only] if only and only > (after or "") else [], org_at, 1)
+    return (org for org in found if wanted.slug in (None, org.slug) and wanted.external_id in (None, org.external_id))
+
+
+def _reports(tx: Transaction, orgs: Sequence[Org]) -> list[OrgReport]:
+    for org in orgs:
+        tx.expect(user_at(org.owner_id), tallies.tally_at(org.id, "projects"), tallies.tally_at(org.id, "members"))
+
+    def report(org: Org) -> OrgReport:
+        owner = tx.peek(user_at(org.owner_id))
+        counts = tallies.current(tx, org.id, "projects"), tallies.current(tx, org.id, "members")
+        return OrgReport(
+            org, plan_of(tx, org), *counts, *((owner.email, owner.display_name) if owner else (None, None))
+        )
+
+    return list(map(report, orgs))

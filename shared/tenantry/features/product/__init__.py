@@ -1,0 +1,1 @@
+"""The product file: the team's brand, plans and permissions."""

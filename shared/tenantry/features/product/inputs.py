@@ -1,0 +1,59 @@
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from tenantry.base import slugs
+from tenantry.base.inputs import Input, Name, Omittable
+from tenantry.records.product import MOST_OWNED_ORGS, KeyOption
+from tenantry.records.roles import ProjectRole
+
+
+def _matching(pattern: str, rule: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(rule)
+        return text
+
+    return AfterValidator(check)
+
+
+PlanName = Annotated[str, _matching(slugs.PATTERN, f"is no name for a plan: {slugs.RULE.rstrip('.')}")]
+Word = Annotated[
+    str, _matching(r"[A-Za-z0-9][A-Za-z0-9_.:/-]{0,99}", "must be up to 100 letters, digits and _ . : / -")
+]
+Color = Annotated[str, _matching(r"#([0-9A-Fa-f]{3}){1,2}", "must be a colour such as #0f766e")]
+Link = Annotated[
+    str,
+    _matching(r"https?://[\w.:\[\]-]+([/?#][!#-&(-;=?-\[\]_a-~]{0,1000})?", "must be a URL that starts with https://"),
+]
+Count = Annotated[int, Field(ge=1, le=10**15)]
+
+
+class PlanLimits(Input):
+    """What is left out is inherited. Null lifts a limit to the stage's own."""
+
+    projects: Annotated[Count | None, Field(description="The default project included.")] = None
+    members: Annotated[Count | None, Field(description="Guests count, and pending invites do not.")] = None
+    rate_limit_per_minute: Annotated[Count | None, Field(description="Of each project.")] = None
+    monthly_quota: Annotated[int | None, Field(ge=0, le=10**15, description="Verifications of the whole org.")] = None
+    features: Omittable[Annotated[list[Word], Field(max_length=100)]] = None
+    upgrade_to: PlanName | None = None
+
+
+class NewPermission(Input):
+    role: Annotated[ProjectRole, Field(description="The least project role that holds it.")]
+    description: Omittable[Name] = None
+
+
+class ProductFile(Input):
+    name: Omittable[Name] = None
+    color: Omittable[Color] = None
+    logo_url: Omittable[Link] = None
+    docs_url: Omittable[Link] = None
+    example_url: Omittable[Link] = None
+    default_plan: Omittable[PlanName] = None
+    key_options: Omittable[Annotated[list[KeyOption], Field(max_length=3)]] = None
+    orgs_per_person: Omittable[Annotated[int, Field(ge=1, le=MOST_OWNED_ORGS)]] = None
+    plans: Omittable[Annotated[dict[PlanName, PlanLimits], Field(max_length=50)]] = None
+    permissions: Omittable[Annotated[dict[Word, NewPermission], Field(max_length=200)]] = None

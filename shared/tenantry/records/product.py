@@ -1,0 +1,129 @@
+"""The team's product file: brand, plans and permissions. One item, which every instance keeps for a few seconds."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, cast
+
+from typing_extensions import TypedDict
+
+from tenantry.base.cache import LocalCache
+from tenantry.base.mail import Brand
+from tenantry.base.settings import settings
+from tenantry.records.roles import ProjectRole, Role, rank
+from tenantry.table.kinds import Kind
+from tenantry.table.transaction import Transaction
+
+STAGE = "stage"
+"""The partition of what holds for the whole stage. No customer's commit depends on it, so none contend for it."""
+
+MOST_OWNED_ORGS = 20
+KeyOption = Literal["allowed_ips", "env_name", "cell_scopes"]
+
+
+class PlanSettings(TypedDict, total=False):
+    """What is left out is inherited. Null lifts a limit to the stage's own."""
+
+    projects: int | None
+    members: int | None
+    rate_limit_per_minute: int | None
+    monthly_quota: int | None
+    features: list[str]
+    upgrade_to: str | None
+
+
+class Permission(TypedDict, total=False):
+    role: ProjectRole
+    description: str
+
+
+class ProductDocument(TypedDict, total=False):
+    name: str
+    color: str
+    logo_url: str
+    docs_url: str
+    example_url: str
+    default_plan: str
+    key_options: list[KeyOption]
+    orgs_per_person: int
+    plans: dict[str, PlanSettings]
+    permissions: dict[str, Permission]
+
+
+BUILT_IN_PLANS: dict[str, PlanSettings] = {
+    "free": {"projects": 3, "upgrade_to": "hobby"},
+    "hobby": {"projects": 7, "upgrade_to": "pro"},
+    "pro": {"projects": 15, "upgrade_to": "enterprise"},
+    "enterprise": {},
+}
+
+
+@dataclass(frozen=True)
+class Product:
+    document_json: str = "{}"
+    dropped_plans_json: str = "{}"  # they live on for the orgs that are on them
+
+    @cached_property
+    def document(self) -> ProductDocument:
+        return cast(ProductDocument, json.loads(self.document_json))
+
+    @cached_property
+    def offered_plans(self) -> dict[str, PlanSettings]:
+        own = self.document.get("plans", {})
+        return {name: BUILT_IN_PLANS.get(name, {}) | own.get(name, {}) for name in BUILT_IN_PLANS | own}
+
+    @cached_property
+    def all_plans(self) -> dict[str, PlanSettings]:
+        return dict(json.loads(self.dropped_plans_json)) | self.offered_plans
+
+    @property
+    def default_plan(self) -> str:
+        return self.document.get("default_plan", settings().default_tier)
+
+    @property
+    def orgs_per_person(self) -> int:
+        return self.document.get("orgs_per_person", MOST_OWNED_ORGS)
+
+    @property
+    def key_options(self) -> list[KeyOption]:
+        by_default: list[KeyOption] = ["env_name", "cell_scopes"]
+        return self.document.get("key_options", by_default)
+
+    @property
+    def brand(self) -> Brand:
+        own = self.document
+        return Brand(own.get("name", Brand.name), own.get("color", Brand.color), own.get("logo_url"))
+
+    @property
+    def permissions(self) -> dict[str, Permission]:
+        return self.document.get("permissions", {})
+
+    def permissions_of(self, role: Role | None) -> list[str]:
+        return [name for name, permission in self.permissions.items() if rank(permission["role"]) <= rank(role)]
+
+
+PRODUCT = Kind("product", Product, key=(STAGE, "product"))
+
+_kept: LocalCache[str, Product] = LocalCache(capacity=1, seconds=5)
+
+
+def current_product(tx: Transaction, *, plan: str | None = None, permissions: Iterable[str] = ()) -> Product:
+    """A copy that lacks the plan or one of the permissions may be from before they were added, so it is read again."""
+    product = _kept.get(settings().table_name)
+    knows_plan = product and (plan is None or plan in product.all_plans)
+    if product is None or not knows_plan or any(name not in product.permissions for name in permissions):
+        stored = tx.peek(PRODUCT.at()) or Product()
+        product = keep(product if product and product == stored else stored)
+    return product
+
+
+def expect_product(tx: Transaction) -> None:
+    """Lets a due refresh ride along with the next read."""
+    if _kept.get(settings().table_name) is None:
+        tx.expect(PRODUCT.at())
+
+
+def keep(product: Product) -> Product:
+    _kept.put(settings().table_name, product)
+    return product
