@@ -4,6 +4,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from tenantry.access.grants import Access
 from tenantry.base import ids
+from tenantry.base.settings import settings
 
 HOME = "/dashboard/projects"
 LOGIN = "/dashboard/login"
@@ -41,6 +42,11 @@ def with_query(address: str, **changes: str | None) -> str:
 
 def login_then(address: str) -> str:
     return with_query(LOGIN, next=address)
+
+
+def to_upgrade() -> str | None:
+    """The default is a path that nothing serves."""
+    return None if settings().upgrade_url == "/upgrade" else settings().upgrade_url
 
 
 def own_page(wanted: str | None) -> str:

@@ -14,21 +14,23 @@ from tenantry.base.clock import DAY, HOUR, MINUTE, Timestamp
 from tenantry.web.http import HttpResponse
 
 from . import addresses, assets, wording
+from .brand import Look
 
 _SOURCES = jinja2.FileSystemLoader(Path(__file__).parent / "templates")
 _COMPILED = Path(__file__).parent / "compiled_templates"
-_HEADERS = {
-    "content-type": "text/html; charset=utf-8",
-    "content-security-policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-        "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-    ),
-    "referrer-policy": "no-referrer",  # the address of an invite or reset page holds its token
-}
 
 
-def html(status: int, template: str, context: Mapping[str, object]) -> HttpResponse:
-    return HttpResponse(status, _environment().get_template(template).render(context), dict(_HEADERS))
+def html(status: int, template: str, look: Look, context: Mapping[str, object]) -> HttpResponse:
+    headers = {
+        "content-type": "text/html; charset=utf-8",
+        "content-security-policy": (
+            f"default-src 'none'; script-src 'self'; style-src 'self' {look.style_source}; "
+            f"img-src 'self' {look.logo_source}; connect-src 'self'; "
+            "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+        ),
+        "referrer-policy": "no-referrer",  # the address of an invite or reset page holds its token
+    }
+    return HttpResponse(status, _environment().get_template(template).render(context, look=look), headers)
 
 
 def compile_templates() -> None:

@@ -120,6 +120,10 @@ def _deed_of(entry: AuditEntry, latest: Mapping[str, Any]) -> str | None:
     """Where one action covers what a person would call two things."""
     if entry.action == "member.removed" and entry.actor_id == entry.target_id:
         return "left the organization"
+    if "suspended" in latest:
+        return "suspended the organization" if latest["suspended"] else "lifted the organization's suspension"
+    if entry.action == "org.updated" and not latest.keys() & _LABELS.keys():
+        return "changed the organization's limits" if "limits" in latest else "updated its records of the organization"
     if latest.get("role") == NO_ACCESS:
         return "removed {target} from this project" if entry.action == "override.set" else "let {target} back in"
     return None

@@ -1,7 +1,7 @@
 """Pages, and how a request finds one. A page is drawn by one function, and each of its forms has another."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from tenantry.base.errors import Code, Refusal
@@ -10,7 +10,7 @@ from tenantry.web.http import HttpRequest, HttpResponse
 from tenantry.web.paths import PathTable
 from tenantry.web.routing import no_such_route
 
-from . import addresses, posting, rendering
+from . import addresses, brand, posting, rendering
 from .browser import Browser, Flash
 from .forms import Form
 from .view import Handler, Visit, redirect
@@ -63,6 +63,8 @@ class Site:
                 return _to_sign_in(visit)
             if refusal.code is Code.NO_ACTIVE_ORG:
                 return redirect("/dashboard/orgs/new")
+            if refusal.code is Code.USER_SUSPENDED:
+                return replace(visit.run(lambda view: view.bare_page("suspended.html")), status=403)
             raise
 
 
@@ -80,7 +82,7 @@ def _explain(http: HttpRequest, refusal: Refusal) -> HttpResponse:
     may_work_later = refusal.retry_after or refusal.code is Code.INTERNAL_ERROR
     again = addresses.own_page(http.target) if may_work_later or http.method == "POST" else None
     context = {"refusal": refusal, "request_id": http.id, "again": again}
-    response = rendering.html(refusal.code.status, "error.html", context)
+    response = rendering.html(refusal.code.status, "error.html", brand.look_for_error(refusal), context)
     if refusal.retry_after:
         response.headers["retry-after"] = str(refusal.retry_after)
     return response

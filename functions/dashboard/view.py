@@ -11,9 +11,10 @@ from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.requests import decide
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.inputs import M, parse
+from tenantry.records.product import Product, current_product
 from tenantry.web.http import HttpRequest, HttpResponse
 
-from . import addresses, rendering
+from . import addresses, brand, rendering
 from .browser import Browser, Flash
 from .forms import Failure, Form
 from .sidebar import sidebar_for
@@ -48,6 +49,10 @@ class View(Visit):
     gate: Gate
     failure: Failure | None
 
+    @property
+    def product(self) -> Product:
+        return current_product(self.gate.tx)
+
     def asked(self, name: str) -> str:
         return self.http.query.get(name, "").strip()
 
@@ -65,7 +70,7 @@ class View(Visit):
         try:
             return self.gate.person()
         except Refusal as refusal:
-            if refusal.code is not Code.UNAUTHORIZED:
+            if refusal.code not in (Code.UNAUTHORIZED, Code.USER_SUSPENDED):
                 raise
             return None
 
@@ -98,9 +103,11 @@ class View(Visit):
             "flash": self.browser.take_flash(),
             "failure": self.failure,
             "access": None,
+            "product": self.product,
+            "upgrade_url": addresses.to_upgrade(),
         }
         status = self.failure.refusal.code.status if self.failure else 200
-        return rendering.html(status, template, common | context)
+        return rendering.html(status, template, brand.current_look(self.gate.tx), common | context)
 
     def done(self, message: str | Flash, then: str | None = None) -> HttpResponse:
         flash, then = Flash(message) if isinstance(message, str) else message, then or self.here

@@ -9,6 +9,7 @@ import pytest
 from tests.browser.tour import TOURS
 from tests.support.client import Client
 from tests.support.docs import ROOT
+from tests.support.world import new_root_key
 
 AXE = ROOT / "node_modules/axe-core/axe.min.js"
 pytestmark = [pytest.mark.proof, pytest.mark.skipif(not AXE.exists(), reason="run `make node_modules/.installed`")]
@@ -31,8 +32,8 @@ def findings_on(page, name):
 
 
 @pytest.mark.parametrize("tour", TOURS)
-def test_axe_finds_nothing(site, new_page, mailbox, tour):
-    page = new_page()
-    stops = tour(page, Client(site.transport), mailbox)
+def test_axe_finds_nothing(own_stack, site, new_page, mailbox, tour):
+    page, api = new_page(), Client(site.transport)
+    stops = tour(page, api, new_root_key(api), mailbox)
     findings = [finding for name in stops for finding in findings_on(page, name)]
     assert not findings, "\n".join(findings)

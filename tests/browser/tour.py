@@ -15,7 +15,7 @@ def _visit(page, prefix, project):
         yield f"{prefix} project {section}"
 
 
-def signed_out(page, api, mailbox):
+def signed_out(page, api, root, mailbox):
     team = new_team(api, org_name="Northwind")
     api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
     for name, address in {
@@ -35,7 +35,7 @@ def signed_out(page, api, mailbox):
     yield "sign up refused"
 
 
-def first_run(page, api, mailbox):
+def first_run(page, api, root, mailbox):
     page.goto("/dashboard/signup")
     fill(page, email=new_email(), password=PASSWORD, org_name="Northwind")
     with page.expect_navigation():
@@ -47,7 +47,7 @@ def first_run(page, api, mailbox):
     yield "new org"
 
 
-def busy_org(page, api, mailbox):
+def busy_org(page, api, root, mailbox):
     team, project = _furnished(api)
     sign_in(page, team.owner)
     yield from _visit(page, "full", project)
@@ -94,4 +94,23 @@ def _furnished(api):
     return team, project
 
 
-TOURS = (signed_out, first_run, busy_org)
+def suspended(page, api, root, mailbox):
+    team = new_team(api, org_name="Northwind")
+    sign_in(page, team.owner)
+    root.set(team, suspended=True)
+    page.goto("/dashboard/api-keys")
+    yield "suspended org"
+    root.patch(f"/v1/operator/users/{team.owner.id}", {"suspended": True}).ok()
+    page.reload()
+    yield "suspended person"
+
+
+def awkward_colours(page, api, root, mailbox):
+    sign_in(page, new_team(api).owner)
+    for color in ("#ffff00", "#ffffff", "#000000", "#777777"):
+        root.apply(name="Acme", color=color)
+        page.goto("/dashboard/members")
+        yield f"colour {color[1:]}"
+
+
+TOURS = (signed_out, first_run, busy_org, suspended, awkward_colours)

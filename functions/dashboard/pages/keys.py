@@ -23,7 +23,11 @@ def keys(view: View) -> HttpResponse:
         "keys.html",
         access,
         keys=listed,
-        rotatable={key.id for key in listed.items if key.is_active and not privileges.denial_to_issue(access, key)},
+        rotatable={
+            key.id
+            for key in listed.items
+            if key.is_active and access.can(privileges.managing(access)) and not privileges.denial_to_issue(access, key)
+        },
         roles=[role for role in get_args(ProjectRole) if privileges.may_grant(access, role)],
         env_options=[(name, name) for name in active.project.envs] if active else [],
         preset=active.project.environment if active else view.browser.environment,

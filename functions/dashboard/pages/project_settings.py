@@ -2,7 +2,6 @@
 
 from tenantry.access.grants import ProjectAccess
 from tenantry.base.errors import invalid
-from tenantry.base.settings import settings
 from tenantry.features.keys import consequences
 from tenantry.features.projects import usecases
 from tenantry.features.projects.inputs import ProjectChanges
@@ -21,7 +20,7 @@ def project_settings(view: View) -> HttpResponse:
     return view.page(
         "project_settings.html",
         access,
-        highest_rate=settings().rate_limit_per_minute,
+        highest_rate=access.plan.rate_limit_per_minute,
         stopped_keys=_keys_that_would_stop(access, view.form),
     )
 

@@ -1,8 +1,6 @@
-from tenantry.base.settings import settings
 from tenantry.features.keys import consequences
 from tenantry.features.projects import listing, usecases
 from tenantry.features.projects.inputs import NewProject, ProjectChanges, ProjectFilter
-from tenantry.records.orgs import PROJECT_LIMITS
 from tenantry.web.http import HttpResponse
 
 from .. import addresses
@@ -21,8 +19,7 @@ def projects(view: View) -> HttpResponse:
         rows=listing.access_to_each(access, (each.project for each in found.views)),
         next_cursor=found.next_cursor,
         used=listing.project_count(access),
-        allowed=PROJECT_LIMITS[access.org.tier],
-        upgrade_url=upgrade_url(),
+        allowed=access.plan.projects,
         stopped_keys=consequences.keys_stopped_by_promoting(access, promoted) if promoted else [],
     )
 
@@ -52,8 +49,3 @@ def delete(view: View) -> HttpResponse:
     view.form.confirm(access.project.slug)
     usecases.delete_project(access)
     return view.done(f"{access.project.name} is deleted.")
-
-
-def upgrade_url() -> str | None:
-    """The default is a path that nothing serves."""
-    return None if settings().upgrade_url == "/upgrade" else settings().upgrade_url

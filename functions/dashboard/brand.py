@@ -1,0 +1,88 @@
+"""The team's brand, as the pages need it. Whatever its colour, text in it and on it stays readable."""
+
+import base64
+import hashlib
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from html import escape
+from urllib.parse import quote, urlsplit
+
+from tenantry.base import colors
+from tenantry.base.cache import LocalCache
+from tenantry.base.errors import Refusal, Unavailable
+from tenantry.base.mail import Brand
+from tenantry.records.product import current_product
+from tenantry.table.transaction import Transaction
+
+from . import assets
+
+_READABLE = 4.5  # WCAG's AA
+_LIGHT_PAGE, _DARK_PAGE = "#ffffff", "#12141c"
+# Of all the backgrounds in dashboard.css, and of any colour's wash, the hardest to read on.
+_DIMMEST_LIGHT, _BRIGHTEST_DARK = "#e6e6e6", "#33353c"
+
+
+@dataclass(frozen=True)
+class Look:
+    name: str
+    logo: str
+    css: str
+    style_source: str  # these two are what the content security policy must allow
+    logo_source: str
+
+
+_last_seen: LocalCache[None, Look] = LocalCache(capacity=1)
+
+
+def current_look(tx: Transaction) -> Look:
+    look = _look_of(current_product(tx).brand)
+    _last_seen.put(None, look)
+    return look
+
+
+def look_for_error(refusal: Refusal) -> Look:
+    """An error page must not fail in its turn, nor wait again for a table that is down."""
+    if refusal.code.status < 500:
+        with suppress(Unavailable):
+            return current_look(Transaction())
+    return _last_seen.get(None) or _look_of(Brand())
+
+
+@lru_cache(maxsize=2)
+def _look_of(brand: Brand) -> Look:
+    color = brand.color
+    text = _readable(color, _DIMMEST_LIGHT, "#000000"), _readable(color, _BRIGHTEST_DARK, "#ffffff")
+    wash = _mix(color, _LIGHT_PAGE, 0.9), _mix(color, _DARK_PAGE, 0.86)
+    css = (
+        f":root{{--accent-fill:{color};--on-accent:{colors.text_on(color)};"
+        f"--accent:light-dark({','.join(text)});--accent-wash:light-dark({','.join(wash)})}}"
+    )
+    digest = base64.b64encode(hashlib.sha256(css.encode()).digest()).decode()
+    logo = brand.logo_url or (assets.url_of("icon.svg") if brand == Brand() else _monogram(brand))
+    return Look(brand.name, logo, css, f"'sha256-{digest}'", origin_of(brand.logo_url) if brand.logo_url else "data:")
+
+
+def origin_of(url: str) -> str:
+    """Fit for a header, whatever the URL holds."""
+    parts = urlsplit(url)
+    return f"{parts.scheme}://{quote(parts.netloc.rpartition('@')[2], safe=':[]')}"
+
+
+def _monogram(brand: Brand) -> str:
+    return "data:image/svg+xml," + quote(
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">'
+        f'<rect width="32" height="32" rx="8" fill="{brand.color}"/>'
+        '<text x="16" y="22.5" text-anchor="middle" font-family="sans-serif" font-size="18" font-weight="bold" '
+        f'fill="{colors.text_on(brand.color)}">{escape(brand.name[:1].upper())}</text></svg>'
+    )
+
+
+def _readable(color: str, background: str, toward: str) -> str:
+    shades = (_mix(color, toward, step / 20) for step in range(21))
+    return next(shade for shade in shades if colors.contrast(shade, background) >= _READABLE)
+
+
+def _mix(color: str, other: str, share_of_other: float) -> str:
+    pairs = zip(colors.channels_of(color), colors.channels_of(other), strict=True)
+    return "#" + bytes(round(own + (theirs - own) * share_of_other) for own, theirs in pairs).hex()
