@@ -8,13 +8,15 @@ from pathlib import Path
 
 from tools.needs import ROOT
 
+_NEVER_LOADED = {"dnspython"}  # by email-validator, whose DNS check is off
+
 
 def entries_for(imported: set[str], installed: Path) -> set[Path]:
     """What lies at the top of `installed` for the libraries that have these modules, and for all that they require."""
     known = {_normal(each.name): each for each in distributions(path=[str(installed)])}
     wanted = [name for name, each in known.items() if imported & {_stem(top) for top in _top_level(each)}]
     for name in wanted:  # which grows
-        wanted += {each for each in _required_by(known[name]) if each in known and each not in wanted}
+        wanted += {each for each in _required_by(known[name]) if each in known} - {*wanted, *_NEVER_LOADED}
     # By stem, since a lone module also has its bytecode, and a native one a file for each processor.
     stems = {_stem(top) for name in wanted for top in _top_level(known[name])}
     return {entry for entry in (*installed.iterdir(), *installed.glob("__pycache__/*")) if _stem(entry.name) in stems}
