@@ -282,6 +282,9 @@ Resources:
         Whoami:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/whoami"}
+        VerifyCaller:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/verify/caller"}
         Me:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me"}
@@ -294,6 +297,9 @@ Resources:
         OrgAudit:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/orgs/{org_id}/audit"}
+        OrgUsage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/orgs/{org_id}/usage"}
 
   ProjectsFunction:
     Type: AWS::Serverless::Function
@@ -313,6 +319,9 @@ Resources:
         ProjectAudit:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/projects/{project_id}/audit"}
+        ProjectUsage:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/projects/{project_id}/usage"}
         AdminProjects:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/api/admin/projects"}

@@ -75,6 +75,13 @@ def root(api):
 
 
 @pytest.fixture
+def jobs(own_stack, root):
+    """A product file with permissions."""
+    roles = {"jobs:read": "viewer", "jobs:write": "member", "jobs:purge": "admin", "billing": "owner"}
+    root.apply(permissions={name: {"role": role} for name, role in roles.items()})
+
+
+@pytest.fixture
 def configure(api):
     """Sets template parameters for the rest of the test."""
     with ExitStack() as settings:

@@ -160,6 +160,7 @@ def _errors_of(route: Route) -> Json:
         codes += [Code.RATE_LIMITED, Code.UNAVAILABLE]
     if _callers_of(route) != "anyone":
         codes += [Code.UNAUTHORIZED, Code.FORBIDDEN, Code.ORG_SUSPENDED, Code.USER_SUSPENDED]
+        codes += [Code.IP_NOT_ALLOWED] if route.surface.accepts_keys else []
         codes += [Code.PROJECT_NOT_FOUND] if route.surface.name != "platform" or "{" in route.path else []
         codes += [Code.ORG_NOT_FOUND] if route.surface.name == "tokens" else []
     body = _wire_of(route, body=True)[1]

@@ -72,7 +72,12 @@ _VALUES: Json = {
     "default_project_id": _PROJECT,
     "suspended": False,
     "PlatformProject.plan": "free",
-    "status": "ok",
+    "permissions": ["jobs:read"],
+    "allowed_ips": None,
+    "day": "2030-01-31",
+    "verifications": 1200,
+    "Used.members": 1,
+    "Health.status": "ok",
 }
 
 

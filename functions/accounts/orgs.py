@@ -1,14 +1,20 @@
 """v1: orgs."""
 
+from typing_extensions import TypedDict
+
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
 from tenantry.base.errors import Code
 from tenantry.base.paging import Paging
 from tenantry.features.audit import usecases as audit
+from tenantry.features.audit.inputs import AuditFilter
 from tenantry.features.audit.shapes import AuditRecord, audit_record
 from tenantry.features.orgs import usecases
 from tenantry.features.orgs.inputs import NewOrg, OrgChanges
-from tenantry.features.orgs.shapes import DeletedOrg, Org, org_shape
+from tenantry.features.orgs.shapes import DeletedOrg, Limits, Org, limits_shape, org_shape
+from tenantry.features.usage import usecases as usage
+from tenantry.features.usage.inputs import MonthlyUsage
+from tenantry.records.orgs import OrgView
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1
@@ -19,7 +25,23 @@ routes = Routes(V1)
 _BAD_SLUG = (Code.SLUG_INVALID, Code.SLUG_RESERVED, Code.SLUG_CONFLICT)
 
 
-@routes.get("/v1/orgs")
+class Used(TypedDict):
+    projects: int
+    members: int
+    verifications: int
+
+
+class OrgWithPlan(Org):
+    limits: Limits
+    usage: Used
+
+
+class ProjectUsage(TypedDict):
+    project_id: str
+    verifications: int
+
+
+@routes.get("/v1/orgs", refuses=[Code.NO_ACTIVE_ORG])
 def list_orgs(gate: Gate, query: Query[Paging]) -> List[Org]:
     """List your orgs."""
     return list_shape(usecases.list_orgs(gate.orgs(), query.read()), org_shape)
@@ -35,6 +57,18 @@ def list_orgs(gate: Gate, query: Query[Paging]) -> List[Org]:
 def create_org(gate: Gate, body: Body[NewOrg]) -> Org:
     """Create an org, with its default project."""
     return org_shape(usecases.create_org(gate.person(), body.read()))
+
+
+@routes.get("/v1/orgs/{org_id}")
+def get_org(gate: Gate, org_id: str) -> OrgWithPlan:
+    """Get an org with its plan's limits, and what is used of them."""
+    access = gate.org(org_id)
+    used = usage.plan_use(access)
+    return {
+        **org_shape(OrgView(access.org, access.org_role)),
+        "limits": limits_shape(access.plan),
+        "usage": {"projects": used.projects, "members": used.members, "verifications": used.verifications},
+    }
 
 
 @routes.patch("/v1/orgs/{org_id}", refuses=_BAD_SLUG)
@@ -53,7 +87,16 @@ def delete_org(gate: Gate, org_id: str) -> DeletedOrg:
 
 
 @routes.get("/v1/orgs/{org_id}/audit")
-def list_org_audit(gate: Gate, org_id: str, query: Query[Paging]) -> List[AuditRecord]:
+def list_org_audit(gate: Gate, org_id: str, query: Query[AuditFilter]) -> List[AuditRecord]:
     """Read an org's audit log, newest first."""
     access = gate.org(org_id)
-    return list_shape(audit.list_entries(access, query.read_for(access, Action.READ_ORG_AUDIT)), audit_record)
+    wanted = query.read_for(access, Action.READ_ORG_AUDIT)
+    return list_shape(audit.list_entries(access, wanted, wanted.matches), audit_record)
+
+
+@routes.get("/v1/orgs/{org_id}/usage")
+def list_org_usage(gate: Gate, org_id: str, query: Query[MonthlyUsage]) -> List[ProjectUsage]:
+    """Count a month's verifications by project. One that was not used is left out."""
+    access = gate.org(org_id)
+    page = usage.org_usage(access, query.read_for(access, Action.READ_ORG_PLAN))
+    return list_shape(page, lambda row: ProjectUsage(project_id=row.project_id, verifications=row.verifications))

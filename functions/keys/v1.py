@@ -1,7 +1,7 @@
 from tenantry.access.gate import Gate
 from tenantry.base.errors import Code
 from tenantry.features.keys import privileges, usecases
-from tenantry.features.keys.inputs import KeyFilter, NewKey, Rotation
+from tenantry.features.keys.inputs import KeyChanges, KeyFilter, NewKey, Rotation
 from tenantry.features.keys.shapes import ApiKey, key_shape
 from tenantry.records.keys import IssuedKey, no_such_key
 from tenantry.web.lists import List, list_shape
@@ -13,6 +13,7 @@ routes = Routes(V1)
 
 UNMINTABLE = (Code.NO_ACTIVE_ORG, Code.ROLE_EXCEEDS_CALLER, Code.ENV_NOT_FOUND, Code.LIMIT_REACHED)
 UNREVOKABLE = (Code.KEY_NOT_FOUND, Code.ROLE_EXCEEDS_CALLER, Code.ALREADY_REVOKED)
+_UNCHANGEABLE = (Code.KEY_NOT_FOUND, Code.ROLE_EXCEEDS_CALLER, Code.KEY_REVOKED, Code.KEY_EXPIRED)
 
 
 class IssuedApiKey(ApiKey):
@@ -33,14 +34,30 @@ def mint_key(gate: Gate, body: Body[NewKey]) -> IssuedApiKey:
 def list_keys(gate: Gate, query: Query[KeyFilter]) -> List[ApiKey]:
     """List the org keys, or one project's keys, the revoked ones included."""
     access = gate.project_or_org(query.project_id())
-    return list_shape(usecases.list_keys(access, query.read_for(access, privileges.listing(access))), key_shape)
+    wanted = query.read_for(access, privileges.listing(access))
+    return list_shape(
+        usecases.list_keys(access, wanted, wanted.matches, newest_first=wanted.order == "newest"), key_shape
+    )
 
 
-@routes.post(
-    "/v1/api-keys/{key_id}/rotate",
-    idempotent=True,
-    refuses=[Code.KEY_NOT_FOUND, Code.ROLE_EXCEEDS_CALLER, Code.KEY_REVOKED, Code.KEY_EXPIRED],
-)
+@routes.get("/v1/api-keys/{key_id}", refuses=[Code.KEY_NOT_FOUND, Code.ROLE_EXCEEDS_CALLER])
+def get_key(gate: Gate, key_id: str) -> ApiKey:
+    """Get a key, without its secret."""
+    return key_shape(usecases.get_key(gate.scope_of("key", key_id, no_such_key()), key_id))
+
+
+@routes.patch("/v1/api-keys/{key_id}", refuses=_UNCHANGEABLE)
+def update_key(gate: Gate, key_id: str, body: Body[KeyChanges]) -> ApiKey:
+    """Rename, disable, narrow or widen a key. It holds from the next request, for the previous secret too.
+
+    You need the right to mint the key both as it was and as it becomes. Disabling needs only the right to revoke it.
+    """
+    access = gate.scope_of("key", key_id, no_such_key())
+    key = usecases.find_key(access, key_id)
+    return key_shape(usecases.update_key(access, key, body.read_for(access, privileges.revoking(access))))
+
+
+@routes.post("/v1/api-keys/{key_id}/rotate", idempotent=True, refuses=_UNCHANGEABLE)
 def rotate_key(gate: Gate, key_id: str, body: OptionalBody[Rotation]) -> IssuedApiKey:
     """Give a key a new secret.
 

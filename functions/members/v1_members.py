@@ -8,9 +8,8 @@ from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code
-from tenantry.base.paging import Paging
 from tenantry.features.members import in_org, on_project
-from tenantry.features.members.inputs import NewOverride, OrgRoleChange, OverrideChange, Transfer
+from tenantry.features.members.inputs import MemberFilter, NewOverride, OrgRoleChange, OverrideChange, Transfer
 from tenantry.features.orgs.shapes import Org, org_shape
 from tenantry.features.projects.shapes import Project, project_shape
 from tenantry.records import members as model
@@ -82,10 +81,11 @@ def transfer_project(gate: Gate, project_id: str, body: Body[Transfer]) -> Proje
 
 
 @routes.get("/v1/orgs/{org_id}/members")
-def list_org_members(gate: Gate, org_id: str, query: Query[Paging]) -> List[Member]:
+def list_org_members(gate: Gate, org_id: str, query: Query[MemberFilter]) -> List[Member]:
     """List an org's members, in the order of joining."""
     access = gate.org(org_id)
-    return list_shape(in_org.list_members(access, query.read_for(access, Action.LIST_ORG_MEMBERS)), _shape)
+    wanted = query.read_for(access, Action.LIST_ORG_MEMBERS)
+    return list_shape(in_org.list_members(access, wanted, wanted.matches), _shape)
 
 
 @routes.patch("/v1/orgs/{org_id}/members/{user_id}", refuses=[*_ON_A_MEMBER, Code.ROLE_EXCEEDS_CALLER])

@@ -3,13 +3,15 @@ from typing_extensions import TypedDict
 from tenantry.access.gate import Gate
 from tenantry.access.rights import Action
 from tenantry.base.errors import Code
-from tenantry.base.paging import Paging
 from tenantry.features.audit import usecases as audit
+from tenantry.features.audit.inputs import AuditFilter
 from tenantry.features.audit.shapes import AuditRecord, audit_record
 from tenantry.features.projects import listing, usecases
 from tenantry.features.projects.inputs import NewProject, ProjectChanges, ProjectFilter
 from tenantry.features.projects.shapes import Project, project_shape
 from tenantry.features.projects.views import view
+from tenantry.features.usage.inputs import DailyUsage
+from tenantry.features.usage.usecases import project_usage
 from tenantry.web.lists import List, list_shape
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1
@@ -27,6 +29,15 @@ class ProjectList(TypedDict):
     limit: int
     offset: int
     next_cursor: str | None
+
+
+class Day(TypedDict):
+    day: str
+    verifications: int
+
+
+class Days(TypedDict):
+    data: list[Day]
 
 
 class DeletedProject(TypedDict):
@@ -86,7 +97,18 @@ def delete_project(gate: Gate, project_id: str) -> DeletedProject:
 
 
 @routes.get("/v1/projects/{project_id}/audit")
-def list_project_audit(gate: Gate, project_id: str, query: Query[Paging]) -> List[AuditRecord]:
+def list_project_audit(gate: Gate, project_id: str, query: Query[AuditFilter]) -> List[AuditRecord]:
     """Read a project's audit log, newest first."""
     access = gate.project(project_id)
-    return list_shape(audit.list_entries(access, query.read_for(access, Action.READ_PROJECT_AUDIT)), audit_record)
+    wanted = query.read_for(access, Action.READ_PROJECT_AUDIT)
+    return list_shape(audit.list_entries(access, wanted, wanted.matches), audit_record)
+
+
+@routes.get("/v1/projects/{project_id}/usage")
+def get_project_usage(gate: Gate, project_id: str, query: Query[DailyUsage]) -> Days:
+    """Count a project's verifications by UTC day, oldest first.
+
+    A count is never above the truth, nor more than a tenth below it. Small counts are exact.
+    """
+    counts = project_usage(gate.project(project_id), query.read())
+    return {"data": [{"day": day, "verifications": count} for day, count in counts.items()]}

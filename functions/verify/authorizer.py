@@ -6,10 +6,9 @@ from typing import Any
 from tenantry.access.requests import RequestContext, decide
 from tenantry.base import telemetry
 from tenantry.base.errors import Refusal, Unavailable
+from tenantry.features.verify.shapes import verification_shape
 from tenantry.features.verify.usecases import verify
 from tenantry.web.http import Event, HttpRequest
-
-from .v1 import verification_shape
 
 
 def handler(event: Event, _context: object) -> dict[str, Any]:
@@ -19,7 +18,7 @@ def handler(event: Event, _context: object) -> dict[str, Any]:
     request.operation = "authorize"  # the path and the query are the team's own, and mean nothing here
     request.project_header = http.header("x-codespar-project")
     try:
-        verified = decide(request, lambda tx: verify(RequestContext(tx, request)))
+        verified = decide(request, lambda tx: verify(RequestContext(tx, request), [("ip", request.source_ip)]))
     except Unavailable as outage:
         telemetry.report("A key could not be checked", outage)
         raise  # the gateway answers 500; a denial would tell the caller that a good key is bad

@@ -20,6 +20,13 @@ import pytest
         "cell[]",
         "scope",
         "project_id",
+        "permissions",
+        "perms",
+        "premission",
+        "features",
+        "feture",
+        "IP",
+        "client_ip",
     ],
 )
 def test_a_name_that_could_be_meant_as_a_demand_is_refused(team, name):

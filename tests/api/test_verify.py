@@ -24,6 +24,8 @@ def test_the_answer_and_its_headers(team):
         "expires_at": None,
         "grace_expires_at": None,
         "retry_policy": {"default_max_attempts": 3, "retry_backoff_policy": "exponential", "retry_backoff_seconds": 30},
+        "permissions": [],
+        "metadata": None,
         "tier": "free",
         "features": [],
         "external_id": None,
@@ -98,7 +100,8 @@ def test_a_project_delete_ends_both_secrets_before_any_sweep(team):
 def test_a_pinned_key_costs_one_round_trip(team, clock):
     clock.to_next_hour()
     key = team.key(team.default)
-    key.verify().ok()
+    for _ in range(10):  # each of these is counted with a write
+        key.verify().ok()
     with wiretap.record() as calls:
         key.verify().ok()
     (call,) = calls
@@ -107,10 +110,12 @@ def test_a_pinned_key_costs_one_round_trip(team, clock):
 
 
 @pytest.mark.parametrize("quota", [None, 100_000])
-def test_a_minute_of_a_hundred_verifications_costs_at_most_110_round_trips(team, clock, quota):
-    key = team.key(team.project(monthly_quota=quota))
-    key.verify().ok()
+def test_a_minute_of_a_hundred_verifications_of_a_busy_key_costs_at_most_110_round_trips(team, clock, quota):
     clock.to_next_hour()
+    key = team.key(team.project(monthly_quota=quota))
+    for _ in range(1000):
+        key.verify().ok()
+    clock.forward(minutes=1)
     with wiretap.record() as calls:
         for _ in range(100):
             key.verify().ok()

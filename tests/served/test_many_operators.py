@@ -33,3 +33,18 @@ def test_no_worker_accepts_a_key_after_its_orgs_suspension(root, team):
     assert outcomes(at_once(lambda number: keys[number % 2].verify())) == {200: CLIENTS}
     root.set(team, suspended=True)
     assert outcomes(at_once(lambda number: keys[number % 2].verify())) == {(403, "org_suspended"): CLIENTS}
+
+
+def test_no_worker_accepts_either_secret_after_a_disable_or_a_narrowing(root, team):
+    root.apply(permissions={"jobs:write": {"role": "member"}})
+    previous = team.key(team.default)
+    secrets, path = [previous, team.rotate(previous)], f"/v1/api-keys/{previous.id}"
+    for change, outcome in (
+        ({}, 200),
+        ({"permissions": []}, (403, "permission_missing")),
+        ({"enabled": False}, (401, "unauthorized")),
+    ):
+        team.owner.patch(path, change).ok()
+        assert outcomes(at_once(lambda number: secrets[number % 2].verify(permission="jobs:write"))) == {
+            outcome: CLIENTS
+        }

@@ -26,7 +26,7 @@ def test_verify_can_write_no_row_that_grants_anything(own_stack, api):
         with suppress(AssertionError):
             iam.assert_allowed("VerifyFunction", calls)
             writable.add(item["type"])
-    assert writable == {"meter", "last_use"}
+    assert writable == {"meter", "last_use", "usage"}
 
 
 def test_no_function_is_allowed_an_action_that_it_never_uses(own_stack, api, clock, monkeypatch):

@@ -16,13 +16,13 @@ class Killed(BaseException):
 
 
 def rows_of(deleted_id):
-    """The log of its org still tells of it, and a user's memberships of others may name them as the inviter."""
+    """Its org's log and usage still tell of it, and a user's memberships of others may name them as the inviter."""
     held = ("pk", "sk", "id", "org_id", "project_id", "scope_id", "user_id", "org_ids")
     return [
         item
         for item in dynamo.scan()
         if deleted_id in json.dumps([item.get(name) for name in held])
-        and (item["type"] != "audit" or item["pk"] == deleted_id)
+        and (item["type"] not in ("audit", "usage") or deleted_id in item["pk"])
     ]
 
 

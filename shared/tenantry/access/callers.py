@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from tenantry.access import limits
 from tenantry.access.commit import commit
-from tenantry.access.limits import Limit
 from tenantry.access.requests import RequestContext
 from tenantry.access.rights import Right
+from tenantry.base import addresses
 from tenantry.base.clock import Timestamp
-from tenantry.base.errors import Refusal, forbidden, unauthorized
+from tenantry.base.errors import Code, Refusal, forbidden, unauthorized
 from tenantry.base.settings import settings
 from tenantry.records.audit import OPERATOR, Change
 from tenantry.records.keys import Key
@@ -76,7 +76,9 @@ class KeyHolder(Caller):
     grace_expires_at: Timestamp | None  # set when the previous secret was used
 
     def __post_init__(self) -> None:
-        self.request.own_rates = [self._rate(settings().rate_limit_per_minute)]
+        stage_rate = settings().rate_limit_per_minute
+        per_minute = min(self.key.rate_limit_per_minute or stage_rate, stage_rate)
+        self.request.own_rates = [limits.tenant_rate(self.scope_id, self.id, per_minute)]
 
     @property
     def id(self) -> str:
@@ -93,7 +95,15 @@ class KeyHolder(Caller):
         if self.key.project_id not in (None, project.id):
             raise forbidden("This key is pinned to another project. Use a key of this project, or an org key.")
         self.check_environment(project.environment)
-        self.request.count(*limits.project_rates(project, self.plan))
+        besides = self.request.own_rates if self.key.rate_limit_per_minute else []
+        self.request.count(*besides, *limits.project_rates(project, self.plan))
+
+    def check_address(self, address: str | None) -> None:
+        if self.key.allowed_ips and not addresses.is_within(address, self.key.allowed_ips):
+            why = (
+                f"does not work from {address}" if address else "works only from some addresses, and no `ip` was given"
+            )
+            raise Refusal(Code.IP_NOT_ALLOWED, f"This key {why}.", final=True)
 
     def check_environment(self, environment: Environment) -> None:
         if environment != self.key.environment:
@@ -108,12 +118,10 @@ class KeyHolder(Caller):
             return forbidden(f"A test key cannot {right.doing}. Use a live org key, or sign in as a person.")
         if not right.reads_only and self.grace_expires_at:
             return forbidden(f"A key's previous secret is read-only and cannot {right.doing}. Use the current one.")
-        if not right.reads_only and self.key.is_scoped:
-            return forbidden(f"A key with an env or cell scope is read-only and cannot {right.doing}.")
+        if not right.reads_only and self.key.is_restricted:
+            limited = "A key with a scope, permissions, allowed addresses or a rate of its own"
+            return forbidden(f"{limited} is read-only and cannot {right.doing}.")
         return None
-
-    def _rate(self, per_minute: int) -> Limit:
-        return limits.tenant_rate(self.scope_id, self.id, per_minute)
 
 
 @dataclass

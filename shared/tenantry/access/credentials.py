@@ -16,7 +16,10 @@ def authenticate(context: RequestContext) -> Caller:
     if key_secrets.looks_like_key(credential):
         if not context.request.accepts_keys:
             raise unauthorized("An API key does not work here. Sign in as a person and send that token.")
-        return authenticate_key(context)
+        holder = authenticate_key(context)
+        if not context.request.forwarded:
+            holder.check_address(context.request.source_ip)
+        return holder
     if root_key_id := key_secrets.root_key_id_of(credential):
         return authenticate_root_key(context, root_key_id)
     if sessions.looks_like_session(credential):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-from tenantry.access import visibility
+from tenantry.access import limits, visibility
 from tenantry.access.callers import Caller, KeyHolder, Operator, Person
 from tenantry.access.credentials import authenticate
 from tenantry.access.grants import Access, ProjectAccess
@@ -109,6 +109,18 @@ class Gate(RequestContext):
         project = self._check_project_header() or visibility.project(caller, fallback_id)
         reached = project and project.role and (key is None or key.environment == project.project.environment)
         return caller, org, project if reached else None
+
+    def forwarded_caller(self) -> KeyHolder | ProjectAccess:
+        """A key, or a person on their current project, whose rate they spend as a key would."""
+        self.request.forwarded, self.request.accepts_root_keys = True, False
+        if isinstance(self._caller, KeyHolder):
+            return self._caller
+        org = self._current_org()
+        if org is None:
+            raise _no_active_org(self._caller)
+        access = self._visible_project(self.request.project_header or org.org.default_project_id)
+        self.request.count(*limits.project_rates(access.project, access.plan))
+        return access
 
     @cached_property
     def _caller(self) -> Caller:

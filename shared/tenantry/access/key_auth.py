@@ -5,19 +5,15 @@ from typing import NamedTuple
 from tenantry.access import key_secrets
 from tenantry.access.callers import KeyHolder
 from tenantry.access.requests import RequestContext
-from tenantry.base import clock, ids, telemetry, tokens
-from tenantry.base.cache import LocalCache
-from tenantry.base.clock import MINUTE, Timestamp
-from tenantry.base.errors import Unavailable, unauthorized
-from tenantry.records.activity import stamp_use
+from tenantry.base import clock, ids, tokens
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import unauthorized
 from tenantry.records.keys import Key, grace_at, key_at
 from tenantry.records.orgs import Org, org_at, org_is_suspended
 from tenantry.records.plans import plan_of
 from tenantry.records.product import current_product, expect_product
 from tenantry.records.projects import Project, project_at
 from tenantry.table.transaction import Transaction
-
-_stamped: LocalCache[str, bool] = LocalCache(capacity=10_000, seconds=MINUTE)
 
 
 class Found(NamedTuple):
@@ -38,11 +34,13 @@ def authenticate_key(context: RequestContext) -> KeyHolder:
     key, org, project, grace_expires_at = found
     if clock.has_passed(key.expires_at):
         raise unauthorized(f"This key expired at {key.expires_at}. Mint a new one.")
+    if not key.enabled:
+        raise unauthorized("This key is disabled. An admin can enable it again.")
     if project and key.env_name is not None and key.env_name not in project.envs:
         raise unauthorized(f"This key is scoped to the env '{key.env_name}', which its project no longer has.")
     if org.suspended:
         raise org_is_suspended()
-    _note_use(key)
+    context.request.used_key = key
     return KeyHolder(tx, context.request, key, org, plan_of(tx, org), project, grace_expires_at)
 
 
@@ -76,16 +74,3 @@ def _grace_of(tx: Transaction, key: Key, secret: str) -> Timestamp | None:
     if grace is None or clock.has_passed(grace.expires_at) or not tokens.matches(secret, grace.secret_digest):
         return None
     return grace.expires_at
-
-
-def _note_use(key: Key) -> None:
-    if _stamped.get(key.id):
-        return
-    now = clock.now()
-    a_minute_ago = clock.later(now, -MINUTE)
-    if key.last_used_at is None or key.last_used_at <= a_minute_ago:
-        _stamped.put(key.id, True)
-        try:
-            stamp_use(key, now, unless_since=a_minute_ago)
-        except Unavailable as error:
-            telemetry.warn("last_used_at was not written", error.__cause__ or error, key_id=key.id)

@@ -1,13 +1,12 @@
 """The limits themselves, and spending several of them at once. Windows are UTC clock minutes, hours and months."""
 
-import ipaddress
 import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from tenantry.access.leases import Allowance, Refund, lease_of
-from tenantry.base import clock, telemetry
+from tenantry.base import addresses, clock, telemetry
 from tenantry.base.cache import LocalCache
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code, Refusal
@@ -136,15 +135,7 @@ def _spent_before_upgrade(project_id: str) -> int:
 
 def _of_address(source_ip: str, name: str, used_up: str) -> Limit:
     allowance = Allowance(settings().auth_attempts_per_minute)
-    return Limit(f"address#{_network_of(source_ip)}", name, clock.end_of_minute, allowance, used_up)
-
-
-def _network_of(source_ip: str) -> str:
-    """One IPv6 client commands a whole /64."""
-    if ":" not in source_ip:
-        return source_ip
-    address = ipaddress.IPv6Address(source_ip)
-    return str(address.ipv4_mapped or ipaddress.ip_network((address, 64), strict=False))
+    return Limit(f"address#{addresses.client_of(source_ip)}", name, clock.end_of_minute, allowance, used_up)
 
 
 def _used_up(limit: Limit, meter: Meter) -> Refusal:

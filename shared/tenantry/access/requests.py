@@ -5,12 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from tenantry.access import limits
+from tenantry.access import activity, limits
 from tenantry.access.limits import Limit
 from tenantry.base import clock
 from tenantry.base.cache import LocalCache
 from tenantry.base.errors import Refusal, Unavailable
+from tenantry.records.keys import Key
 from tenantry.records.product import STAGE
+from tenantry.records.projects import Project
 from tenantry.table import transaction
 from tenantry.table.kinds import Address
 from tenantry.table.transaction import Transaction
@@ -32,6 +34,7 @@ class Request:
     credential: str | None = field(default=None, repr=False)
     accepts_keys: bool = True
     accepts_root_keys: bool = False
+    forwarded: bool = False  # by the team's backend, so the source address is not the caller's
     needs_email: bool = False  # worth a call to the provider, if the token has none
     project_header: str | None = None
     org_header: str | None = None
@@ -41,6 +44,9 @@ class Request:
     rate_resets_at: int = field(default=0, init=False)
     replayed: bool = field(default=False, init=False)
     own_rates: list[Limit] = field(default_factory=list, init=False)  # the caller's, for when it reaches no project
+    spent: list[Limit] = field(default_factory=list, init=False)
+    used_key: Key | None = field(default=None, init=False)
+    verified_for: Project | None = field(default=None, init=False)
     _had_room: dict[Limit, bool] = field(default_factory=dict, init=False)
 
     def count(self, *rates: Limit) -> None:
@@ -48,7 +54,11 @@ class Request:
         if self.rate_limit is None:
             self.rate_limit = min(rate.allowance.limit for rate in rates)
             self.rate_resets_at = int(clock.epoch_seconds(rates[0].window_end()))
-            limits.spend(*rates)
+            self.spend(*rates)
+
+    def spend(self, *spent: Limit) -> None:
+        limits.spend(*spent)
+        self.spent += spent
 
     def count_auth_attempt(self) -> None:
         self.count(limits.auth_attempts(self.source_ip))
@@ -96,3 +106,5 @@ def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
             with suppress(Refusal):
                 request.count(*request.own_rates)
         raise
+    finally:
+        activity.record(request.used_key, request.verified_for)

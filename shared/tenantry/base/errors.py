@@ -36,6 +36,8 @@ class Code(StrEnum):
     ORG_SUSPENDED = "org_suspended", 403
     USER_SUSPENDED = "user_suspended", 403
     FEATURE_MISSING = "feature_missing", 403
+    PERMISSION_MISSING = "permission_missing", 403
+    IP_NOT_ALLOWED = "ip_not_allowed", 403
 
     NOT_FOUND = "not_found", 404
     ORG_NOT_FOUND = "org_not_found", 404

@@ -4,14 +4,8 @@ from dataclasses import dataclass
 from html import escape
 
 from tenantry.base import aws, colors, emails, telemetry
+from tenantry.base.brand import Brand
 from tenantry.base.settings import settings
-
-
-@dataclass(frozen=True)
-class Brand:
-    name: str = "Tenantry"
-    color: str = "#4f46e5"
-    logo_url: str | None = None
 
 
 @dataclass(frozen=True)

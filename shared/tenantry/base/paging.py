@@ -4,7 +4,6 @@ import base64
 import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import islice
 from typing import Annotated, Generic, TypeVar
 
 from pydantic import AfterValidator, Field
@@ -15,6 +14,7 @@ from tenantry.base.inputs import Omittable, QueryInput
 T = TypeVar("T")
 
 LARGEST_PAGE = 100
+MOST_SEARCHED = 20_000  # for one page, which may then be short: a log has no bound, and a request has 30 seconds
 
 
 class Paging(QueryInput):
@@ -33,13 +33,23 @@ class Page(Generic[T]):
 
 
 def paginate(
-    list_name: str, paging: Paging, rows_after: Callable[[str | None], Iterable[T]], id_of: Callable[[T], str]
+    list_name: str,
+    paging: Paging,
+    rows_after: Callable[[str | None], Iterable[T]],
+    id_of: Callable[[T], str],
+    matches: Callable[[T], bool] | None = None,
 ) -> Page[T]:
-    """A cursor holds the last id shown, so rows that come and go between pages shift nothing."""
+    """A cursor holds the last id that was passed, so rows that come and go between pages shift nothing."""
     after = _read_cursor(list_name, paging.cursor) if paging.cursor else None
-    rows = list(islice(rows_after(after), paging.limit + 1))
-    items = rows[: paging.limit]
-    return Page(items, _write_cursor(list_name, id_of(items[-1])) if len(rows) > len(items) else None)
+    items: list[T] = []
+    for searched, row in enumerate(rows_after(after), 1):
+        if matches is None or matches(row):
+            if len(items) == paging.limit:
+                return Page(items, _write_cursor(list_name, id_of(items[-1])))
+            items.append(row)
+        if searched == MOST_SEARCHED:
+            return Page(items, _write_cursor(list_name, id_of(row)))
+    return Page(items, None)
 
 
 def _write_cursor(list_name: str, last_id: str) -> str:

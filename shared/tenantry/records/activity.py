@@ -1,12 +1,18 @@
-"""When each key was last used. Verify writes it, so it lies in the metering partitions and not on the key."""
+"""When each key was last used. Verify writes it, so it lies in the metering partitions and not on the key.
+
+A key's own row here never expires, and has at least the month right. Later uses in that month may be on its usage row.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from tenantry.base import clock
 from tenantry.base.clock import Timestamp
 from tenantry.records.keys import Key
 from tenantry.records.meters import METERING
+from tenantry.records.usage import usage_at
 from tenantry.table import actions, dynamo
+from tenantry.table.connection import Pending
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
 
@@ -25,19 +31,25 @@ def last_use_at(key: Key) -> Ref[LastUse]:
     return LAST_USE.at(scope_id=key.scope_id, key_id=key.id)
 
 
-def stamp_use(key: Key, now: Timestamp, unless_since: Timestamp) -> None:
-    """Tried only once."""
+def start_stamping(key: Key, now: Timestamp, unless_since: Timestamp) -> Pending:
     change = actions.assignment(LAST_USE.encode(LastUse(key.scope_id, key.id, now)))
     change["ConditionExpression"] = "attribute_not_exists(#last_used_at) OR #last_used_at <= :since"
     change["ExpressionAttributeValues"][":since"] = {"S": unless_since}
-    dynamo.update(last_use_at(key).address, change, retry=False)
+    return dynamo.start_update(last_use_at(key).address, change)
 
 
 def with_last_use(tx: Transaction, keys: Sequence[Key]) -> list[Key]:
     """The key's own `last_used_at` is where format 1 kept it, and counts until there is a later one."""
-    tx.expect(*map(last_use_at, keys))
-    uses = (tx.peek(last_use_at(key)) for key in keys)
-    return [
-        replace(key, last_used_at=max(use.last_used_at, key.last_used_at or use.last_used_at)) if use else key
-        for key, use in zip(keys, uses, strict=True)
-    ]
+    tx.expect(*map(last_use_at, keys), *(usage_at(key.scope_id, clock.today()[:7], key.id) for key in keys))
+    uses = [use for use in map(tx.peek, map(last_use_at, keys)) if use]
+    months = [usage_at(use.scope_id, use.last_used_at[:7], use.key_id) for use in uses]
+    tx.expect(*months)
+    latest = {
+        use.key_id: _later(use.last_used_at, usage.last_used_at if usage else None)
+        for use, usage in zip(uses, map(tx.peek, months), strict=True)
+    }
+    return [replace(key, last_used_at=_later(key.last_used_at, latest.get(key.id))) for key in keys]
+
+
+def _later(*moments: Timestamp | None) -> Timestamp | None:
+    return max((moment for moment in moments if moment), default=None)

@@ -1,7 +1,7 @@
 """The audit log's entries."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -34,6 +34,7 @@ AuditAction = Literal[
     "invite.accepted",
     "invite.revoked",
     "key.created",
+    "key.updated",
     "key.rotated",
     "key.revoked",
     "product.updated",
@@ -106,3 +107,8 @@ AUDIT_ENTRY = Kind("audit", AuditEntry, key=("{log_id}", "audit#{id}"))
 def newest_entries(log_id: str, after: str | None, first_page: int) -> Iterator[AuditEntry]:
     items = dynamo.query(log_id, "audit#", after=after, newest_first=True, first_page=first_page)
     return map(AUDIT_ENTRY.decode, items)
+
+
+def is_among(action: str, patterns: Collection[str]) -> bool:
+    """A pattern is an action, or a group such as `project.*`."""
+    return action in patterns or f"{action.partition('.')[0]}.*" in patterns

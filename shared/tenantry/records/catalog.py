@@ -17,6 +17,7 @@ from tenantry.records.projects import PROJECT, PROJECT_SLUG
 from tenantry.records.provider_tokens import PASSED_TOKEN
 from tenantry.records.root_keys import ROOT_KEY
 from tenantry.records.tombstones import TOMBSTONE
+from tenantry.records.usage import USAGE
 from tenantry.records.users import LOGIN, PASSWORD_RESET, USER
 from tenantry.table.attributes import Item, from_attributes
 from tenantry.table.kinds import Kind
@@ -28,7 +29,7 @@ _ALL: list[Kind[Any]] = [
     *(MEMBERSHIP, OVERRIDE, REMOVAL, INVITE, INVITEE, CUTOFF),
     *(KEY, GRACE),
     *(PRODUCT, ROOT_KEY, MILESTONE, DIRECTORY_ENTRY),
-    *(AUDIT_ENTRY, TALLY, METER, LAST_USE, ANSWER, TOMBSTONE),
+    *(AUDIT_ENTRY, TALLY, METER, LAST_USE, USAGE, ANSWER, TOMBSTONE),
 ]
 KINDS = {kind.name: kind for kind in _ALL}
 

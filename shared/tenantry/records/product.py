@@ -1,15 +1,15 @@
 """The team's product file: brand, plans and permissions. One item, which every instance keeps for a few seconds."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, cast
 
 from typing_extensions import TypedDict
 
+from tenantry.base.brand import Brand
 from tenantry.base.cache import LocalCache
-from tenantry.base.mail import Brand
 from tenantry.base.settings import settings
 from tenantry.records.roles import ProjectRole, Role, rank
 from tenantry.table.kinds import Kind
@@ -99,8 +99,18 @@ class Product:
     def permissions(self) -> dict[str, Permission]:
         return self.document.get("permissions", {})
 
-    def permissions_of(self, role: Role | None) -> list[str]:
-        return [name for name, permission in self.permissions.items() if rank(permission["role"]) <= rank(role)]
+    def permissions_of(self, role: Role | None, only: Collection[str] | None = None) -> list[str]:
+        """Those that the role holds. `only` narrows them to these names, and to groups such as `jobs:*`."""
+        held = self._held_by_rank[rank(role)]
+        if only is None:
+            return held
+        names, groups = set(only), tuple(each[:-1] for each in only if each.endswith(":*"))
+        return [name for name in held if name in names or name.startswith(groups)]
+
+    @cached_property
+    def _held_by_rank(self) -> list[list[str]]:
+        needed = {name: rank(permission["role"]) for name, permission in self.permissions.items()}
+        return [[name for name in needed if needed[name] <= held] for held in range(rank("owner") + 1)]
 
 
 PRODUCT = Kind("product", Product, key=(STAGE, "product"))

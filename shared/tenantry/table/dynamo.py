@@ -6,7 +6,7 @@ from typing import Any
 
 from tenantry.base.settings import settings
 from tenantry.table.attributes import Item, from_attributes
-from tenantry.table.connection import Rejected, TableUnavailable, Transient, call, send, tries
+from tenantry.table.connection import Pending, Rejected, TableUnavailable, Transient, call, send, start, tries
 from tenantry.table.kinds import Address
 
 _READ_BATCH = 100
@@ -27,8 +27,8 @@ def get_many(addresses: Sequence[Address]) -> dict[Address, Item]:
     """The items that exist. They are not a snapshot: each is current at some moment of the call."""
     found: dict[Address, Item] = {}
     table = settings().table_name
-    for start in range(0, len(addresses), _READ_BATCH):
-        keys = [_key(address) for address in addresses[start : start + _READ_BATCH]]
+    for first in range(0, len(addresses), _READ_BATCH):
+        keys = [_key(address) for address in addresses[first : first + _READ_BATCH]]
         for answer in _until_processed("batch_get_item", {table: {"Keys": keys, "ConsistentRead": True}}):
             items = map(from_attributes, answer["Responses"].get(table, []))
             found.update((Address.of(item), item) for item in items)
@@ -56,17 +56,28 @@ def scan() -> Iterator[Item]:
 
 def delete_many(addresses: Collection[Address]) -> None:
     deletes = [{"DeleteRequest": {"Key": _key(address)}} for address in addresses]
-    for start in range(0, len(deletes), _WRITE_BATCH):
-        list(_until_processed("batch_write_item", {settings().table_name: deletes[start : start + _WRITE_BATCH]}))
+    for first in range(0, len(deletes), _WRITE_BATCH):
+        list(_until_processed("batch_write_item", {settings().table_name: deletes[first : first + _WRITE_BATCH]}))
 
 
-def update(address: Address, change: Mapping[str, Any], *, retry: bool = True) -> Item | None:
+def update(address: Address, change: Mapping[str, Any]) -> Item | None:
     """Changes one item outside any transaction. Returns the attributes written, or None if the condition failed."""
     try:
-        answer = (call if retry else send)("update_item", **target(address), **change, ReturnValues="UPDATED_NEW")
+        return from_attributes(call("update_item", **_update(address, change)).get("Attributes", {}))
     except Rejected:
         return None
-    return from_attributes(answer.get("Attributes", {}))
+
+
+def start_update(address: Address, change: Mapping[str, Any]) -> Pending:
+    """The same, sent only once and beside other calls. `updated` waits for it."""
+    return start("update_item", **_update(address, change))
+
+
+def updated(pending: Pending) -> Item | None:
+    try:
+        return from_attributes(pending.result().get("Attributes", {}))
+    except Rejected:
+        return None
 
 
 def transact(actions: Sequence[Mapping[str, Any]], *, witness: int | None) -> None:
@@ -95,6 +106,10 @@ def transact(actions: Sequence[Mapping[str, Any]], *, witness: int | None) -> No
             # An earlier try may yet land, so deciding again could make the change twice.
             failure = rejected
     raise TableUnavailable from failure
+
+
+def _update(address: Address, change: Mapping[str, Any]) -> dict[str, Any]:
+    return {**target(address), **change, "ReturnValues": "UPDATED_NEW"}
 
 
 def _key(address: Address) -> dict[str, Any]:

@@ -40,7 +40,7 @@ class WithHeaders(Generic[T]):
 class Options(TypedDict, total=False):
     status: int
     callers: Literal[
-        "anyone", "people", "keys", "people and root keys", "root keys"
+        "anyone", "people", "keys", "keys and people", "people and root keys", "root keys"
     ]  # by default, whoever the surface takes
     idempotent: bool
     refuses: Sequence[Code]  # besides the errors that every route of its kind has

@@ -91,7 +91,7 @@ def _stage_account(tx: Transaction, signup: Signup) -> tuple[Account, list[Chang
     org = founding.org
     blank = Key(ids.new_scoped_id("key", org.id), org.id, None, "First key", "owner", "test", user.id, clock.now())
     issued, minted = stage_first_secret(tx, blank)
-    return Account(user, org, founding.project, issued.secret), [creation_of(user), *founding.changes, minted]
+    return Account(user, org, founding.project, issued.secret), [creation_of(user), *founding.changes, *minted]
 
 
 def _with_deliverable_email(signup: Signup) -> Signup:

@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from tenantry.access.grants import Access
 from tenantry.access.rights import Action
 from tenantry.base.paging import Page, Paging, paginate
@@ -8,7 +10,9 @@ def reading(access: Access) -> Action:
     return Action.READ_PROJECT_AUDIT if access.project_id else Action.READ_ORG_AUDIT
 
 
-def list_entries(access: Access, paging: Paging) -> Page[AuditEntry]:
+def list_entries(
+    access: Access, paging: Paging, matches: Callable[[AuditEntry], bool] | None = None
+) -> Page[AuditEntry]:
     """The log of the project, or of the org, newest first."""
     access.require(reading(access))
     return paginate(
@@ -16,4 +20,5 @@ def list_entries(access: Access, paging: Paging) -> Page[AuditEntry]:
         paging,
         lambda after: newest_entries(access.scope_id, after, paging.limit + 1),
         lambda entry: entry.id,
+        matches,
     )

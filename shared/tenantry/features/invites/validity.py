@@ -55,7 +55,7 @@ def pending(invites: Iterable[Invite]) -> Iterator[Invite]:
 
 
 def delete_dead_invites(org_id: str, sender_id: str) -> None:
-    """Call it before a person's role changes, or an invite that died with their rights would come back with them.
+    """Call it before a person's role or a key's controls change, or an invite that died with them would come back.
 
     Nobody can see a dead invite, so deleting it is no change, and needs neither an audit entry nor the same commit.
     """
@@ -91,7 +91,7 @@ def _role_of_sender(tx: Transaction, invite: Invite, org: Org, project: Project 
         return "owner" if root_key and not root_key.revoked_at else None
     if invite.sender_membership_id is None:
         key = tx.get(key_at(invite.sender_id))
-        return key.role if key and key.is_active else None
+        return key.role if key and key.is_active and not key.is_restricted else None
     membership = tx.get(membership_at(org.id, invite.sender_id))
     if membership is None or membership.id != invite.sender_membership_id:
         return None

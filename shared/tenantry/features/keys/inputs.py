@@ -1,10 +1,11 @@
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from tenantry.base.inputs import Input, Name, Omittable, Time, at_most_kilobytes
+from tenantry.base import addresses, search
+from tenantry.base.inputs import Input, KeptName, Metadata, Name, Omittable, Patch, Time, at_most_kilobytes
 from tenantry.base.paging import Paging
-from tenantry.records.keys import LONGEST_GRACE
+from tenantry.records.keys import LONGEST_GRACE, Key, KeyStatus
 from tenantry.records.projects import Environment
 from tenantry.records.roles import ProjectRole
 
@@ -13,9 +14,29 @@ CellScopes = Annotated[
     Field(max_length=100, description="Up to 16 KB of JSON. Null means every cell, and `[]` none."),
     at_most_kilobytes(16),
 ]
+Permissions = Annotated[
+    list[Annotated[str, Field(max_length=101)]],
+    Field(max_length=200, description="Names, or groups such as `jobs:*`. Null means all that the key's role holds."),
+    at_most_kilobytes(16),
+]
+AllowedIps = Annotated[
+    list[Annotated[str, Field(max_length=60), AfterValidator(addresses.check_range)]],
+    Field(max_length=50, description="Addresses or CIDR ranges. Null or `[]` means any."),
+]
+OwnRate = Annotated[int, Field(ge=1, description="The key's own, besides its project's.")]
 
 
-class NewKey(Input):
+class _Controls(Input):
+    """What can be changed later."""
+
+    expires_at: Time | None = None
+    permissions: Permissions | None = None
+    allowed_ips: AllowedIps | None = None
+    rate_limit_per_minute: OwnRate | None = None
+    metadata: Metadata | None = None
+
+
+class NewKey(_Controls):
     name: Name
     project_id: Annotated[str | None, Field(description="Pins the key. Left out, it is an org key.")] = None
     role: ProjectRole = "member"
@@ -23,9 +44,18 @@ class NewKey(Input):
         Environment | None,
         Field(description="Left out: the pinned project's, else the calling key's, else the current project's."),
     ] = None
-    expires_at: Time | None = None
     env_name: Annotated[str | None, Field(description="One of the pinned project's `envs`.")] = None
     cell_scopes: CellScopes | None = None
+
+
+class KeyChanges(_Controls, Patch):
+    read_only = (
+        *("id", "project_id", "role", "environment", "env_name", "cell_scopes", "prefix", "primary", "status"),
+        *("created_by", "created_at", "last_used_at", "grace_expires_at", "revoked_at"),
+    )
+
+    name: Omittable[KeptName] = None
+    enabled: Omittable[bool] = None
 
 
 class Rotation(Input):
@@ -38,3 +68,11 @@ class KeyFilter(Paging):
     project_id: Annotated[Omittable[str], Field(description="Lists that project's keys. Left out, the org keys.")] = (
         None
     )
+    status: Annotated[Omittable[KeyStatus], Field(description="Lists only the keys in this state.")] = None
+    created_by: Omittable[str] = None
+    q: Annotated[Omittable[str], Field(description="Part of a name or prefix, in any letter case.")] = None
+    order: Annotated[Literal["oldest", "newest"], Field(description="Which come first.")] = "oldest"
+
+    def matches(self, key: Key) -> bool:
+        wanted = self.status in (None, key.status) and self.created_by in (None, key.created_by)
+        return wanted and search.finds(self.q, key.name, key.prefix)

@@ -24,7 +24,7 @@ def may_grant(access: Access, role: ProjectRole) -> bool:
 
 
 def denial_to_issue(access: Access, key: Key) -> Refusal | None:
-    """Minting and rotating both hand over a secret. A scoped key does neither, so no scope can be widened."""
+    """Minting and rotating both hand over a secret. A restricted key does neither, so it cannot widen itself."""
     if denial := _beyond(access, key):
         return denial
     calling = access.calling_key

@@ -5,7 +5,7 @@ from typing import Any
 from typing_extensions import TypedDict
 
 from tenantry.base.clock import Timestamp
-from tenantry.records.keys import Key
+from tenantry.records.keys import Key, KeyStatus
 from tenantry.records.projects import Environment
 from tenantry.records.roles import ProjectRole
 
@@ -19,6 +19,12 @@ class ApiKey(TypedDict):
     expires_at: Timestamp | None
     env_name: str | None
     cell_scopes: list[Any] | None
+    permissions: list[str] | None
+    allowed_ips: list[str] | None
+    rate_limit_per_minute: int | None
+    metadata: dict[str, Any] | None
+    enabled: bool
+    status: KeyStatus
     prefix: str
     primary: bool
     created_by: str
@@ -38,6 +44,12 @@ def key_shape(key: Key) -> ApiKey:
         "expires_at": key.expires_at,
         "env_name": key.env_name,
         "cell_scopes": key.cell_scopes,
+        "permissions": key.permissions,
+        "allowed_ips": key.allowed_ips,
+        "rate_limit_per_minute": key.rate_limit_per_minute,
+        "metadata": key.metadata,
+        "enabled": key.enabled,
+        "status": key.status,
         "prefix": key.prefix,
         "primary": key.primary,
         "created_by": key.created_by,

@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from tenantry.access import key_secrets
@@ -7,11 +7,12 @@ from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.key_auth import find_by_secret
 from tenantry.base import clock, ids
-from tenantry.base.errors import Code, Refusal, Unavailable, invalid
-from tenantry.base.inputs import to_json_or_none
+from tenantry.base.errors import Code, Refusal, Unavailable
+from tenantry.base.inputs import check_renaming, given, to_json_or_none
 from tenantry.base.paging import Page, Paging, paginate
-from tenantry.features.keys import issuing, privileges
-from tenantry.features.keys.inputs import NewKey, Rotation
+from tenantry.features.invites.validity import delete_dead_invites
+from tenantry.features.keys import checks, issuing, privileges
+from tenantry.features.keys.inputs import KeyChanges, NewKey, Rotation
 from tenantry.records.activity import with_last_use
 from tenantry.records.keys import MOST_KEYS, IssuedKey, Key, key_at, keys_of, no_such_key
 from tenantry.records.projects import PROJECT, Environment, project_at
@@ -20,44 +21,75 @@ from tenantry.table import tallies
 
 def mint_key(access: Access, new: NewKey) -> IssuedKey:
     """Pins the key when `access` is to a project."""
-    access.require(privileges.managing(access))
-    blank = Key(
-        id=ids.new_scoped_id("key", access.scope_id),
-        org_id=access.org.id,
-        project_id=access.project_id,
-        name=new.name,
-        role=new.role,
-        environment=_environment_for(access, new),
-        created_by=access.caller.id,
-        created_at=clock.now(),
-        expires_at=new.expires_at,
-        env_name=new.env_name,
-        cell_scopes_json=to_json_or_none(new.cell_scopes),
-    )
-    if denial := privileges.denial_to_issue(access, blank):
-        raise denial
+    access.require(privileges.managing(access))  # before the default project is read for its environment
+    blank = blank_key(access, new)
+    _require_issuing(access, blank)
     access.tx.expect(tallies.tally_at(access.scope_id, "keys"))
     retry = IdempotentCall(access.caller, IssuedKey, access.scope_id, new)
     if first := retry.first_answer():
         return first
     # After the replay, because the time and the project's envs may have moved on since the first answer.
-    _check_new_key(access, new)
-    issued, change = issuing.stage_first_secret(access.tx, blank)
+    checks.check_new_key(access, new, blank)
+    issued, changes = issuing.stage_first_secret(access.tx, blank)
     retry.remember(issued)
-    access.caller.commit(change)
+    access.caller.commit(*changes)
     return issued
 
 
-def list_keys(access: Access, paging: Paging) -> Page[Key]:
+def blank_key(access: Access, new: NewKey) -> Key:
+    """With no secret yet."""
+    key_id, environment = ids.new_scoped_id("key", access.scope_id), _environment_for(access, new)
+    plain = Key(
+        key_id, access.org.id, access.project_id, new.name, new.role, environment, access.caller.id, clock.now()
+    )
+    scoped = replace(plain, env_name=new.env_name, cell_scopes_json=to_json_or_none(new.cell_scopes))
+    return _with_controls(scoped, new)
+
+
+def get_key(access: Access, key_id: str) -> Key:
+    key = find_key(access, key_id)
+    access.require(privileges.listing(access))
+    if denial := privileges.denial_to_touch(access, key):
+        raise denial
+    return key
+
+
+def update_key(access: Access, before: Key, changes: KeyChanges) -> Key:
+    """Needs the right to mint the key both as it was and as it becomes, unless all that it does is disable it."""
+    after = _with_controls(before, changes)
+    if after in (before, replace(before, enabled=False)):
+        _require_revoking(access, before)
+    else:
+        _require_issuing(access, before, after)
+    checks.require_alive(before, "changed")
+    check_renaming(before.name, after.name)
+    checks.check_controls(access.tx, before, after)
+    if after != before:
+        if before.is_restricted or not before.enabled:
+            delete_dead_invites(before.org_id, before.id)
+        access.caller.commit(issuing.stage_update(access.tx, before, after))
+    return after
+
+
+def list_keys(
+    access: Access, paging: Paging, matches: Callable[[Key], bool] | None = None, *, newest_first: bool = False
+) -> Page[Key]:
     page = paginate(
-        f"keys {access.scope_id}", paging, lambda after: all_keys(access, after, paging.limit + 1), lambda key: key.id
+        f"keys {access.scope_id}{' newest' if newest_first else ''}",
+        paging,
+        lambda after: all_keys(access, after, paging.limit + 1, newest_first=newest_first),
+        lambda key: key.id,
+        matches,
     )
     return replace(page, items=with_last_use(access.tx, page.items))
 
 
-def all_keys(access: Access, after: str | None = None, first_page: int = MOST_KEYS) -> Iterator[Key]:
+def all_keys(
+    access: Access, after: str | None = None, first_page: int = MOST_KEYS, *, newest_first: bool = False
+) -> Iterator[Key]:
     access.require(privileges.listing(access))
-    return (key for key in keys_of(access.scope_id, after, first_page) if not privileges.denial_to_touch(access, key))
+    keys = keys_of(access.scope_id, after, first_page, newest_first=newest_first)
+    return (key for key in keys if not privileges.denial_to_touch(access, key))
 
 
 def find_key(access: Access, key_id: str) -> Key:
@@ -91,36 +123,51 @@ def rotate_key(access: Access, key: Key, rotation: Rotation) -> IssuedKey:
     retry = IdempotentCall(access.caller, IssuedKey, access.scope_id if key.primary else key.id, rotation)
     if first := _replay_for_previous_secret(access, key, retry):
         return first
-    access.require(privileges.managing(access))
-    if denial := privileges.denial_to_issue(access, key):
-        raise denial
+    _require_issuing(access, key)
     if first := retry.first_answer():
         return first
-    if key.revoked_at:
-        raise Refusal(Code.KEY_REVOKED, "This key is revoked for good and cannot be rotated. Mint another.")
-    if clock.has_passed(key.expires_at):
-        raise Refusal(Code.KEY_EXPIRED, "This key has expired, and a new secret would not work. Mint another.")
+    checks.require_alive(key, "rotated")
 
     _link_primary(access, key)
     if key.generation:
-        issued, change = issuing.stage_rotation(access.tx, key, rotation.grace_seconds)
+        issued, changes = issuing.stage_rotation(access.tx, key, rotation.grace_seconds)
     else:
-        issued, change = issuing.stage_first_secret(access.tx, key)
+        issued, changes = issuing.stage_first_secret(access.tx, key)
     retry.remember(issued)
-    access.caller.commit(change)
+    access.caller.commit(*changes)
     return issued
 
 
 def revoke_key(access: Access, key: Key) -> Key:
-    access.require(privileges.revoking(access))
-    if denial := privileges.denial_to_touch(access, key):
-        raise denial
+    _require_revoking(access, key)
     if key.revoked_at:
         raise Refusal(Code.ALREADY_REVOKED, f"This key was already revoked, at {key.revoked_at}.")
     _link_primary(access, key)
     revoked, change = issuing.stage_revocation(access.tx, key)
     access.caller.commit(change)
     return revoked
+
+
+def _require_issuing(access: Access, *keys: Key) -> None:
+    access.require(privileges.managing(access))
+    for key in keys:
+        if denial := privileges.denial_to_issue(access, key):
+            raise denial
+
+
+def _require_revoking(access: Access, key: Key) -> None:
+    access.require(privileges.revoking(access))
+    if denial := privileges.denial_to_touch(access, key):
+        raise denial
+
+
+def _with_controls(key: Key, controls: NewKey | KeyChanges) -> Key:
+    fields = {name: value for name, value in given(controls).items() if name in KeyChanges.model_fields}
+    if "allowed_ips" in fields:
+        fields["allowed_ips"] = fields["allowed_ips"] or None
+    if "metadata" in fields:
+        fields["metadata_json"] = to_json_or_none(fields.pop("metadata"))
+    return replace(key, **fields)
 
 
 def _is_key_of(access: Access, key_id: str) -> bool:
@@ -152,20 +199,3 @@ def _environment_for(access: Access, new: NewKey) -> Environment:
     if chosen := new.environment or (access.calling_key and access.calling_key.environment):
         return chosen
     return access.tx.need(project_at(access.caller.request.project_header or access.org.default_project_id)).environment
-
-
-def _check_new_key(access: Access, new: NewKey) -> None:
-    if clock.has_passed(new.expires_at):
-        raise invalid("expires_at", "is in the past. Give a time to come, or none for a key that never expires.")
-    if not isinstance(access, ProjectAccess):
-        for field in ("env_name", "cell_scopes"):
-            if getattr(new, field) is not None:
-                raise invalid(field, "is only for a pinned key. Give a project_id too.")
-        return
-    project = access.project
-    if new.environment not in (None, project.environment):
-        message = f"environment: a key of this project is {project.environment}, as the project is."
-        raise Refusal(Code.ENVIRONMENT_MISMATCH, message, field="environment")
-    if new.env_name is not None and new.env_name not in project.envs:
-        message = f"env_name: must be one of the project's envs ({', '.join(project.envs) or 'it has none'})."
-        raise Refusal(Code.ENV_NOT_FOUND, message, field="env_name")

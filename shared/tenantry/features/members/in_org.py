@@ -1,5 +1,6 @@
 """Use cases on the members of an org."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from tenantry.access.grants import Access
@@ -32,7 +33,7 @@ from tenantry.records.roles import GrantableOrgRole
 from tenantry.records.users import USER, User, user_at
 
 
-def list_members(access: Access, paging: Paging) -> Page[Member]:
+def list_members(access: Access, paging: Paging, matches: Callable[[Member], bool] | None = None) -> Page[Member]:
     access.require(Action.LIST_ORG_MEMBERS)
     org = access.org
     return paginate(
@@ -40,6 +41,7 @@ def list_members(access: Access, paging: Paging) -> Page[Member]:
         paging,
         lambda after: (org_member(org, each) for each in memberships_of(org.id, after, paging.limit + 1)),
         lambda member: member.membership.id,
+        matches,
     )
 
 

@@ -1,4 +1,11 @@
-from tenantry.base.inputs import Input, Patch
+from typing import Annotated
+
+from pydantic import Field
+
+from tenantry.base import search
+from tenantry.base.inputs import Input, Omittable, Patch
+from tenantry.base.paging import Paging
+from tenantry.records.members import Member
 from tenantry.records.roles import GrantableOrgRole, GrantableProjectRole
 
 _AS_LISTED = ("user_id", "source", "email", "display_name", "avatar_url", "added_at")
@@ -23,3 +30,10 @@ class NewOverride(Input):
 
 class Transfer(Input):
     user_id: str
+
+
+class MemberFilter(Paging):
+    q: Annotated[Omittable[str], Field(description="Part of a name or email, in any letter case.")] = None
+
+    def matches(self, member: Member) -> bool:
+        return search.finds(self.q, member.membership.display_name, member.membership.email)

@@ -70,4 +70,5 @@ class ProjectFilter(Paging):
     is_default: Omittable[Annotated[bool, BeforeValidator(_to_boolean)]] = None
     environment: Omittable[Environment] = None
     slug: Omittable[str] = None
+    q: Annotated[Omittable[str], Field(description="Part of a name or slug, in any letter case.")] = None
     offset: Annotated[int, Field(ge=0, le=2**31)] = 0

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from tenantry.access.grants import Access, ProjectAccess
+from tenantry.base import search
 from tenantry.base.paging import Page, paginate
 from tenantry.features.projects.inputs import ProjectFilter
 from tenantry.features.projects.views import ProjectView, views_of
@@ -77,7 +78,7 @@ def visibility_of(access: Access) -> Visibility:
 def _total(access: Access, wanted: ProjectFilter, visibility: Visibility, page: Page[Project]) -> int:
     if page.next_cursor is None and (page.items or not wanted.offset):
         return wanted.offset + len(page.items)
-    if visibility.sees_all and (wanted.slug, wanted.environment, wanted.is_default) == (None, None, None):
+    if visibility.sees_all and (wanted.slug, wanted.environment, wanted.is_default, wanted.q) == (None,) * 4:
         return project_count(access)
     return sum(1 for _ in _matching(access, wanted, visibility, None))
 
@@ -88,6 +89,7 @@ def _matching(access: Access, wanted: ProjectFilter, visibility: Visibility, aft
         for project in _candidates(access, wanted, after)
         if visibility.role_on(project)
         and wanted.slug in (None, project.slug)
+        and search.finds(wanted.q, project.name, project.slug)
         and wanted.environment in (None, project.environment)
         and wanted.is_default in (None, project.id == access.org.default_project_id)
     )

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import get_args
 
+from tenantry.base import addresses
 from tenantry.base.errors import invalid
 from tenantry.records.roles import ProjectRole
 
-NAMES = ("role", "env", "cell", "feature")
+NAMES = ("role", "env", "cell", "feature", "permission", "ip")
 _ROLES: dict[str, ProjectRole] = {role: role for role in get_args(ProjectRole)}
 
 
@@ -20,6 +21,8 @@ class Demands:
     env: str | None
     cells: list[str]
     features: list[str]
+    permissions: list[str]
+    ip: str | None
 
 
 def read_demands(pairs: Iterable[tuple[str, str]]) -> Demands:
@@ -39,7 +42,11 @@ def read_demands(pairs: Iterable[tuple[str, str]]) -> Demands:
     role = only("role")
     if role is not None and role not in _ROLES:
         raise invalid("role", f"must be one of {', '.join(_ROLES)}.")
-    return Demands(_ROLES[role] if role else None, only("env"), values["cell"], values["feature"])
+    ip = only("ip")
+    if ip and addresses.parse(ip) is None:
+        raise invalid("ip", "must be your caller's IP address, without a port.")
+    least = _ROLES[role] if role else None
+    return Demands(least, only("env"), values["cell"], values["feature"], values["permission"], ip)
 
 
 @lru_cache(maxsize=256)

@@ -2,57 +2,98 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tenantry.access import limits
-from tenantry.access.callers import KeyHolder
+from tenantry.access.callers import Caller, KeyHolder
+from tenantry.access.grants import ProjectAccess
 from tenantry.access.key_auth import authenticate_key
 from tenantry.access.requests import RequestContext
 from tenantry.base import ids
 from tenantry.base.clock import Timestamp
-from tenantry.base.errors import Code, Refusal, forbidden
-from tenantry.features.verify.demands import read_demands
+from tenantry.base.errors import Code, Refusal, forbidden, invalid
+from tenantry.features.verify.demands import Demands, read_demands
 from tenantry.records.keys import Key
-from tenantry.records.orgs import Org
+from tenantry.records.orgs import Org, org_is_suspended
 from tenantry.records.plans import Plan
+from tenantry.records.product import current_product
 from tenantry.records.projects import Project, no_such_project, project_at
-from tenantry.records.roles import rank
+from tenantry.records.roles import ProjectRole, rank
+
+Query = Iterable[tuple[str, str]]
 
 
 @dataclass(frozen=True)
 class Verified:
-    key: Key
     org: Org
     plan: Plan
     project: Project
-    grace_expires_at: Timestamp | None
+    role: ProjectRole
+    permissions: list[str]
+    key: Key | None = None
+    grace_expires_at: Timestamp | None = None
+    user_id: str | None = None
 
 
-def verify(context: RequestContext, query: Iterable[tuple[str, str]] = ()) -> Verified:
+def verify(context: RequestContext, query: Query) -> Verified:
+    """Keys only, since a backend forwards whatever it is sent."""
     named = context.request.project_header
     if named and ids.is_id("prj", named):
         context.tx.expect(project_at(named))
-    holder = authenticate_key(context)
+    return verify_caller(authenticate_key(context), query)
+
+
+def verify_caller(caller: KeyHolder | ProjectAccess, query: Query) -> Verified:
+    return _verify_key(caller, query) if isinstance(caller, KeyHolder) else _verify_person(caller, query)
+
+
+def _verify_key(holder: KeyHolder, query: Query) -> Verified:
     key, project = holder.key, holder.pinned_project or _project_of_org_key(holder)
     holder.admit(project)
-
     demands = read_demands(query)
-    if rank(key.role) < rank(demands.role):
-        raise forbidden(f"This needs a key with the role {demands.role}; this key's is {key.role}.")
-    if demands.env is not None and (demands.env not in project.envs or key.env_name not in (None, demands.env)):
+    held = _permissions_held(holder, demands, key.role, key.permissions)
+    holder.check_address(demands.ip)
+    if demands.env is not None and key.env_name not in (None, demands.env):
         raise forbidden("This key does not reach that env. Use a key that is scoped to it.")
     if demands.cells and (cells := key.cell_scopes) is not None and any(each not in cells for each in demands.cells):
         raise forbidden("This key does not reach that cell. Use a key that is scoped to it.")
+    verified = Verified(holder.org, holder.plan, project, key.role, held, key, holder.grace_expires_at)
+    return _admit(holder, verified, demands)
 
-    if missing := [each for each in demands.features if each not in holder.plan.features]:
-        raise Refusal(Code.FEATURE_MISSING, f"The {holder.plan.name} plan does not include {missing[0][:100]}.")
 
-    limits.spend(*limits.quotas(project, holder.plan))
-    return Verified(key, holder.org, holder.plan, project, holder.grace_expires_at)
+def _verify_person(access: ProjectAccess, query: Query) -> Verified:
+    assert access.project_role, "the gate lets nobody in without one"
+    if access.org.suspended:
+        raise org_is_suspended()
+    person, role, demands = access.caller, access.project_role, read_demands(query)
+    held = _permissions_held(person, demands, role, None)
+    return _admit(person, Verified(access.org, access.plan, access.project, role, held, user_id=person.id), demands)
+
+
+def _permissions_held(caller: Caller, demands: Demands, role: ProjectRole, only: list[str] | None) -> list[str]:
+    product = current_product(caller.tx, permissions=demands.permissions)
+    if unknown := [each for each in demands.permissions if each not in product.permissions]:
+        raise invalid("permission", f"the product file has none called '{unknown[0][:100]}'.")
+    return product.permissions_of(role, only)
+
+
+def _admit(caller: Caller, verified: Verified, demands: Demands) -> Verified:
+    """The demands that hold for keys and people alike. Quotas come last, so that a refused request spends none."""
+    if rank(verified.role) < rank(demands.role):
+        raise forbidden(f"This needs the role {demands.role}; yours is {verified.role}.")
+    if demands.env is not None and demands.env not in verified.project.envs:
+        raise forbidden("This project has no such env.")
+    if missing := [each for each in demands.permissions if each not in verified.permissions]:
+        raise Refusal(Code.PERMISSION_MISSING, f"This needs the permission {missing[0]}.")
+    if missing := [each for each in demands.features if each not in verified.plan.features]:
+        raise Refusal(Code.FEATURE_MISSING, f"The {verified.plan.name} plan does not include {missing[0][:100]}.")
+    caller.request.spend(*limits.quotas(verified.project, verified.plan))
+    caller.request.verified_for = verified.project
+    return verified
 
 
 def _project_of_org_key(holder: KeyHolder) -> Project:
-    tx, org_id, named = holder.tx, holder.key.org_id, holder.request.project_header
+    tx, named = holder.tx, holder.request.project_header
     if named is None:
         return tx.need(project_at(holder.org.default_project_id))
     project = tx.get(project_at(named)) if ids.is_id("prj", named) else None
-    if project is None or project.org_id != org_id:
+    if project is None or project.org_id != holder.org.id:
         raise no_such_project()
     return project

@@ -1,0 +1,27 @@
+"""v1: verify for people too. It is served here, so that the verify function never holds the secret of sign-ins."""
+
+from tenantry.access.gate import Gate
+from tenantry.base.errors import Code
+from tenantry.features.verify import usecases
+from tenantry.features.verify.shapes import (
+    REFUSALS,
+    CallerVerification,
+    Demands,
+    caller_shape,
+    headers_for,
+)
+from tenantry.web.routing import RequestPart, Routes, WithHeaders
+from tenantry.web.surfaces import V1
+
+routes = Routes(V1)
+
+
+@routes.get("/v1/verify/caller", callers="keys and people", refuses=[*REFUSALS, Code.NO_ACTIVE_ORG])
+def verify_caller(gate: Gate, query: RequestPart[Demands]) -> WithHeaders[CallerVerification]:
+    """Check a key or a signed-in person, and learn their project.
+
+    It is `GET /v1/verify`, with `user_id` set and `key_id` null for a person. Their `role` is the one on the current
+    project, and their call spends its rate and quotas as a key's does.
+    """
+    answer = caller_shape(usecases.verify_caller(gate.forwarded_caller(), query.http.query_pairs))
+    return WithHeaders(answer, headers_for(answer))

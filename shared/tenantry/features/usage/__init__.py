@@ -1,0 +1,1 @@
+"""How much a project, a key or an org has been used."""

@@ -1,0 +1,18 @@
+from typing import Annotated
+
+from pydantic import Field
+
+from tenantry.base.inputs import Omittable, QueryInput
+from tenantry.base.paging import Paging
+
+
+class DailyUsage(QueryInput):
+    days: Annotated[int, Field(ge=1, le=400, description="How many UTC days, up to and with today.")] = 30
+    key_id: Annotated[Omittable[str], Field(description="Counts only this key's.")] = None
+
+
+class MonthlyUsage(Paging):
+    month: Annotated[
+        Omittable[Annotated[str, Field(pattern="^[0-9]{4}-(0[1-9]|1[0-2])$")]],
+        Field(description="Such as `2030-01`. Left out, this UTC month."),
+    ] = None
