@@ -122,6 +122,32 @@ def test_a_minute_of_a_hundred_verifications_of_a_busy_key_costs_at_most_110_rou
     assert len(calls) <= 110
 
 
+@pytest.mark.parametrize("pinned", [True, False])
+def test_a_rarely_used_key_waits_twice_in_a_row_at_most_and_its_stamp_rides_on_its_count(root, team, clock, pinned):
+    root.set(team, limits={"monthly_quota": 10_000})
+    project = team.project(monthly_quota=5000, rate_limit_per_minute=600)
+    key = team.key(project if pinned else None, rate_limit_per_minute=300).sending(x_codespar_project=project)
+    clock.to_next_hour()
+    key.verify().ok()
+    for _ in range(3):
+        clock.forward(minutes=2)
+        with wiretap.waits() as waits, wiretap.record() as calls:
+            key.verify().ok()
+        assert waits.in_a_row == 2
+        assert not [call for call in calls if "used#" in str(call.body)]
+
+
+def test_a_dead_key_stops_leasing_from_its_project(team, clock):
+    key = team.key(team.default)
+    key.verify().ok()
+    team.owner.delete(f"/v1/api-keys/{key.id}").ok()
+    key.verify().refused(401, "unauthorized")
+    clock.forward(minutes=1)
+    with wiretap.record() as calls:
+        key.verify().refused(401, "unauthorized")
+    assert [call.operation for call in calls] == ["BatchGetItem"]
+
+
 def test_a_malformed_key_costs_no_round_trip(team):
     key = team.key(team.default)
     good = key.credential

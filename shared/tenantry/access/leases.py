@@ -12,14 +12,18 @@ Either way a caller who has spent half the limit has stranded no more than the o
 
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from threading import Lock
 
 from tenantry.base.cache import LocalCache
-from tenantry.records.meters import Meter, lease_block, leased
+from tenantry.base.errors import Unavailable
+from tenantry.records.meters import Meter, lease_block, leased, start_leasing
 
 Refund = Callable[[], None]
+
+_ROOM_TO_ASK_AHEAD = 100
 
 
 @dataclass(frozen=True)
@@ -38,10 +42,12 @@ class Lease:
         self._blocks: deque[range] = deque()
         self._spent = 0
         self._meter_seen = 0
+        self._asked: Callable[[], range | None] | None = None
 
     def spend_one(self, allowance: Allowance) -> Refund | None:
         """None if the allowance is used up. A refunded unit stays with this instance, for its next request."""
         with self._turn:
+            self._collect()
             while not self._holds_one_of(allowance):
                 if self._meter_seen >= allowance.limit:
                     return None  # a meter never goes down, so there is no need to ask again
@@ -51,6 +57,21 @@ class Lease:
                 self._blocks.appendleft(block[1:])
             self._spent += 1
             return partial(self._take_back, block[:1])
+
+    def renew_ahead(self, allowance: Allowance) -> None:
+        """Asks for the next block now if one will be needed, so that the wait for it passes beside another.
+
+        The request may yet be refused and strand the block, so near the limit, where each unit counts, it does not.
+        """
+        with self._turn:
+            has_room = allowance.limit - self._meter_seen >= _ROOM_TO_ASK_AHEAD
+            if has_room and self._asked is None and not self._holds_one_of(allowance):
+                size, at_most = self._next_block(allowance)
+                self._asked = start_leasing(self._meter, size, at_most=at_most)
+
+    def collect(self) -> None:
+        with self._turn:
+            self._collect()
 
     def is_used_up(self, allowance: Allowance) -> bool:
         """As far as this instance knows."""
@@ -66,13 +87,18 @@ class Lease:
             self._blocks.appendleft(unit)
             self._spent -= 1
 
+    def _collect(self) -> None:
+        asked, self._asked = self._asked, None
+        with suppress(Unavailable):  # the ordinary renewal tries again, and reports it
+            if block := asked and asked():
+                self._add_block(block)
+
     def _renew(self, allowance: Allowance) -> None:
         size, at_most = self._next_block(allowance)
-        end = lease_block(self._meter, size, at_most=at_most)
-        if end is None:
-            self._meter_seen = leased(self._meter)
+        if block := lease_block(self._meter, size, at_most=at_most):
+            self._add_block(block)
         else:
-            self._add_block(range(end - size, end))
+            self._meter_seen = leased(self._meter)
 
     def _next_block(self, allowance: Allowance) -> tuple[int, int]:
         """Its size, and how far it may take the meter."""

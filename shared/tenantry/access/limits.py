@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from tenantry.access.leases import Allowance, Refund, lease_of
@@ -54,6 +55,18 @@ def spend(*limits: Limit) -> Refund:
         refund_all()
         raise
     return refund_all
+
+
+@contextmanager
+def leasing_ahead(expected: Iterable[Limit]) -> Iterator[None]:
+    leases = [(lease_of(limit.meter), limit.allowance) for limit in expected]
+    for lease, allowance in leases:
+        lease.renew_ahead(allowance)
+    try:
+        yield
+    finally:
+        for lease, _ in leases:
+            lease.collect()  # an instance is frozen between requests, so nothing may stay on its way
 
 
 def has_room(limit: Limit) -> bool:

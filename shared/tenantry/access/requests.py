@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from tenantry.access import activity, limits
 from tenantry.access.limits import Limit
@@ -20,7 +20,14 @@ from tenantry.table.transaction import Transaction
 T = TypeVar("T")
 
 _MOST_READ_AHEAD = 20
-_read_last_time: LocalCache[int, list[Address]] = LocalCache(capacity=4096)
+
+
+class _Needs(NamedTuple):
+    addresses: list[Address]
+    limits: list[Limit]
+
+
+_needed_last_time: LocalCache[int, _Needs] = LocalCache(capacity=4096)
 
 
 @dataclass
@@ -80,10 +87,11 @@ class RequestContext:
 def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
     """Runs `attempt` again whenever it loses a race.
 
-    A request like an earlier one starts by fetching, in one batch, all the items that the earlier one turned out
-    to need. Only their addresses are remembered, never their contents, so nothing read is ever stale.
+    A request like an earlier one starts by fetching, in one batch, all the items that the earlier one turned out to
+    need, and beside that renews the leases that it spent from. Contents are never remembered, so nothing is stale.
     """
     fingerprint = hash((request.credential, request.operation, request.project_header, request.org_header))
+    expected = _needed_last_time.get(fingerprint) or _Needs([], [])
 
     def attempt_and_learn(tx: Transaction) -> T:
         try:
@@ -93,14 +101,15 @@ def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
                 refusal.final = True  # a flood
             raise
         if request.credential:
-            _read_last_time.put(
-                fingerprint, [each for each in tx.addresses_read if each.pk != STAGE][:_MOST_READ_AHEAD]
-            )
+            addresses = [each for each in tx.addresses_read if each.pk != STAGE][:_MOST_READ_AHEAD]
+            _needed_last_time.put(fingerprint, _Needs(addresses, request.spent))
         return result
 
     try:
-        return transaction.run(attempt_and_learn, _read_last_time.get(fingerprint) or ())
+        with limits.leasing_ahead(expected.limits):
+            return transaction.run(attempt_and_learn, expected.addresses)
     except Refusal as refusal:
+        expected.limits.clear()  # a dead key must not go on leasing from its project
         # One that is turned away before the rate check still counts, but keeps its own answer.
         if request.own_rates and not isinstance(refusal, Unavailable):
             with suppress(Refusal):
