@@ -451,6 +451,9 @@ Resources:
         Lookup:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/keys/lookup"}
+        Import:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/keys/import"}
 
   VerifyFunction:
     Type: AWS::Serverless::Function

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import secrets
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from logging.handlers import BufferingHandler
@@ -18,6 +19,7 @@ from tenantry_cli.admin.check import check_table
 from tests.support import secrets_seen, stage
 from tests.support.client import Client
 from tests.support.mail import open_mailbox
+from tests.support.providers import GitHub
 from tests.support.world import new_root_key, new_team
 
 
@@ -134,3 +136,11 @@ def clock():
 def mailbox():
     with open_mailbox() as mails_to:
         yield mails_to
+
+
+@pytest.fixture
+def github(configure, engine_client):
+    secret = engine_client("secretsmanager").create_secret(Name=secrets.token_hex(8), SecretString=GitHub.CLIENT_SECRET)
+    with GitHub() as github:
+        configure(GitHubClientId=github.CLIENT_ID, GitHubClientSecretArn=secret["ARN"], GitHubApiUrl=github.url)
+        yield github

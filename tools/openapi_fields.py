@@ -14,6 +14,7 @@ _MEANINGS = {
     "action": "What happened, such as `project.created`.",
     "actor": "Who made the change.",
     "added_at": "When the person got this access.",
+    "algorithm": "What made the hash.",
     "allowed_ips": "The addresses and ranges that the key works from. Null means any.",
     "api_key": "The key's secret. Shown only this once.",
     "avatar_url": "A picture from the person's sign-in provider.",
@@ -131,6 +132,9 @@ _MEANINGS = {
     "ProductFile.permissions": "Your own permissions, by name.",
     "ProductDocument.permissions": "Your own permissions, by name.",
     "Used.members": "A number of members.",
+    "ImportOutcome.error": "Such as `hash_taken` or `validation_error`.",
+    "ImportOutcome.message": "What was wrong with the row.",
+    "ImportOutcomes.data": "One for each key that was sent.",
     "Health.status": "Always `ok`.",
     "Whoami.key": "The calling key. Null for a person.",
 }

@@ -6,6 +6,7 @@ from typing import Any
 
 from tenantry.base import clock, ids
 from tenantry.records.directory import DIRECTORY_ENTRY, entry_for
+from tenantry.records.imported_secrets import IMPORTED_SECRET
 from tenantry.records.invites import INVITE, INVITEE, invite_at
 from tenantry.records.keys import GRACE, KEY, key_at
 from tenantry.records.members import MEMBERSHIP, membership_at
@@ -155,6 +156,19 @@ def revoked_for_good(table: Snapshot) -> Breaches:
             yield grace.key_id, "has a previous secret that should have ended"
 
 
+def imports_lead_to_keys(table: Snapshot) -> Breaches:
+    for imported in table.all(IMPORTED_SECRET):
+        project_id = ids.scope_of(imported.key_id)
+        if (
+            table.get(project_at(project_id))
+            and not table.buried(project_id)
+            and not table.get(key_at(imported.key_id))
+        ):
+            yield imported.key_id, "is gone, and an imported hash still leads to it"
+        if table.get(MILESTONE.at(name="keys_imported")) is None:
+            yield imported.key_id, "was imported, and the stage does not know to look for it"
+
+
 def one_invite_an_email(table: Snapshot) -> Breaches:
     for invite in table.all(INVITE):
         pointer = table.get(INVITEE.at(scope_id=invite.scope_id, email=invite.email))
@@ -189,5 +203,5 @@ INVARIANTS: list[Callable[[Snapshot], Breaches]] = [
     *(copies_agree, parent_exists, email_unique, org_slug_unique, project_slug_unique, one_default_project),
     *(one_owner, memberships_listed, tallies_exact, key_fits_its_project, one_primary_key, revoked_for_good),
     *(one_invite_an_email, sweep_finished, deleted_stays_deleted),
-    *(external_id_unique, plan_known, directory_complete),
+    *(external_id_unique, plan_known, directory_complete, imports_lead_to_keys),
 ]

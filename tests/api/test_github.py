@@ -3,18 +3,9 @@ import secrets
 import pytest
 
 from tenantry.base.instance import Instance
-from tests.support.providers import GitHub
 from tests.support.world import new_email
 
 PROJECTS = "/api/admin/projects"
-
-
-@pytest.fixture
-def github(configure, engine_client):
-    secret = engine_client("secretsmanager").create_secret(Name=secrets.token_hex(8), SecretString=GitHub.CLIENT_SECRET)
-    with GitHub() as github:
-        configure(GitHubClientId=github.CLIENT_ID, GitHubClientSecretArn=secret["ARN"], GitHubApiUrl=github.url)
-        yield github
 
 
 def test_first_use_signs_up_and_every_token_of_that_person_is_the_same_user(api, github):

@@ -1,6 +1,8 @@
 import re
 import subprocess
 import sys
+import time
+from functools import partial
 
 import pytest
 
@@ -148,10 +150,12 @@ def test_a_dead_key_stops_leasing_from_its_project(team, clock):
     assert [call.operation for call in calls] == ["BatchGetItem"]
 
 
-def test_a_malformed_key_costs_no_round_trip(team):
+def test_a_malformed_key_costs_no_round_trip(own_stack, team, monkeypatch):
+    monkeypatch.setattr(time, "time", partial(float, time.time()))
     key = team.key(team.default)
     good = key.credential
     typos = [good[:place] + ("x" if good[place] != "x" else "y") + good[place + 1 :] for place in range(len(good))]
+    key.using("x").verify()  # an instance asks every few seconds whether the stage has imported keys
     with wiretap.record() as calls:
         for bad in (None, "x", good[:-1], good + "x", good.replace("test", "live"), team.owner.credential, *typos):
             key.using(bad).verify().refused(401, "unauthorized")

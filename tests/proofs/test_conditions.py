@@ -31,9 +31,13 @@ SECOND_GUARDS = {
 def condition_of(verb, action):
     """Such as "Put project, unchanged". None if the action has no condition."""
     pk, sk = address_of(action)
-    row = {"slug": "org slug", "login": "login", "external": "external id", "root_keys": "root key"}.get(
-        pk.partition("#")[0], sk.partition("#")[0]
-    )
+    row = {
+        "slug": "org slug",
+        "login": "login",
+        "external": "external id",
+        "root_keys": "root key",
+        "hash": "hash",
+    }.get(pk.partition("#")[0], sk.partition("#")[0])
     demand = {None: None, "rev = :rev": "unchanged", "attribute_not_exists(pk)": "absent"}
     wanted = demand.get(action.get("ConditionExpression"), "guarded")
     return wanted and f"{verb} {row}, {wanted}"

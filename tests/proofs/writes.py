@@ -1,6 +1,6 @@
 """The writes that can meet in the org of `contest.py`. Each succeeds when it runs alone."""
 
-from tests.support.world import PASSWORD
+from tests.support.world import PASSWORD, hashed
 
 
 def _slug(slug):
@@ -79,6 +79,8 @@ WRITES = {
     "provision_org": lambda c: c.root.post("/v1/operator/orgs", _slug("wanted") | {"owner_id": c.member.id}),
     "provision_user": lambda c: c.root.post("/v1/operator/users", {"email": c.newcomer}),
     "delete_whole_org": lambda c: c.root.delete(c.managed),
+    "import": lambda c: c.root.post("/v1/operator/keys/import", {"keys": [hashed("old", c.target)]}),
+    "import_elsewhere": lambda c: c.root.post("/v1/operator/keys/import", {"keys": [hashed("old", c.spare)]}),
     "mint_by_root": lambda c: c.root.post("/v1/api-keys", {"name": "New", "project_id": c.target}),
     "transfer_by_root": lambda c: c.root.post(f"{c.org}/transfer", {"user_id": c.admin.id}),
     "revoke_root_key": lambda c: c.revoke_root_key(),

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.support.world import PASSWORD, new_email, new_root_key, new_slug, new_team
+from tests.support.world import PASSWORD, hashed, new_email, new_root_key, new_slug, new_team
 
 _LINES = (Path(__file__).parent.parent / "api/rights.txt").read_text().splitlines()
 _HEADING, *_ROWS = (line.split() for line in _LINES if line and not line.startswith("#"))
@@ -96,5 +96,6 @@ class Scene:
             "users": {"email": new_email()},
             "{user_id}": {"suspended": True},
             "product": {"name": "Acme"},
+            "import": {"keys": [hashed("an old secret", self.project)]},
             "lookup": {"key": self.team.first_key.credential},
         }[last]

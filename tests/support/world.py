@@ -1,5 +1,6 @@
 """People, orgs, projects and keys, made through the API."""
 
+import hashlib
 import secrets
 from dataclasses import dataclass
 
@@ -41,6 +42,13 @@ class Root(Key):
 
     def apply(self, **product):
         return self.put("/v1/operator/product", product).ok()
+
+    def import_keys(self, *rows):
+        return self.post("/v1/operator/keys/import", {"keys": rows}).ok()["data"]
+
+    def import_secret(self, secret, project, **fields):
+        (outcome,) = self.import_keys(hashed(secret, project, **fields))
+        return Key(self.transport, secret, id=outcome["id"])
 
     def revoke(self):
         as_operator(lambda operator: root_keys.revoke_root_key(operator, self.id))
@@ -91,6 +99,12 @@ class Team:
     def roles_on(self, project):
         members = self.owner.get(f"/v1/projects/{project}/members").ok()["members"]
         return {member["user_id"]: member["role"] for member in members}
+
+
+def hashed(secret, project, **fields):
+    """A row for an import."""
+    digest = hashlib.sha256(secret.encode()).hexdigest()
+    return {"project_id": project, "name": "Old", "hash": digest, "algorithm": "sha256", **fields}
 
 
 def set_tier(org_id, tier):

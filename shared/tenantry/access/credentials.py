@@ -1,33 +1,43 @@
-"""From a bearer credential to a caller. Its shape alone decides who is asked about it."""
+"""From a bearer credential to a caller. Only what is surely not ours is shown to a provider."""
 
 from tenantry.access import key_secrets, sessions
-from tenantry.access.callers import Caller
+from tenantry.access.callers import Caller, KeyHolder
 from tenantry.access.key_auth import authenticate_key
 from tenantry.access.operators import authenticate_root_key
 from tenantry.access.requests import RequestContext
 from tenantry.base.errors import unauthorized
 from tenantry.base.settings import settings
+from tenantry.records.imported_secrets import imported_key_id
 
 
 def authenticate(context: RequestContext) -> Caller:
     credential = context.request.credential
     if not credential:
         raise unauthorized("Send a credential in the header 'Authorization: Bearer <token>'.")
-    if key_secrets.looks_like_key(credential):
-        if not context.request.accepts_keys:
-            raise unauthorized("An API key does not work here. Sign in as a person and send that token.")
-        holder = authenticate_key(context)
-        if not context.request.forwarded:
-            holder.check_address(context.request.source_ip)
-        return holder
     if root_key_id := key_secrets.root_key_id_of(credential):
         return authenticate_root_key(context, root_key_id)
-    if sessions.looks_like_session(credential):
+    if sessions.is_signed_by_us(credential):
         return sessions.authenticate_session(context, credential)
+    if key_secrets.looks_like_key(credential) or _is_imported(context, credential):
+        return _key_holder(context)
     if settings().oidc_issuer or settings().github_client_id:
         # Loaded only by stages that use it.
         from tenantry.access.outside_identities import authenticate_outsider
 
         if person := authenticate_outsider(context, credential):
             return person
-    raise unauthorized("This credential is not a key or a sign-in token. Check that it was copied whole.")
+    raise unauthorized("This credential is not a valid key or sign-in token. Check that it was copied whole.")
+
+
+def _is_imported(context: RequestContext, credential: str) -> bool:
+    would_go_to_github = bool(settings().github_client_id) and credential.startswith("gh")
+    return imported_key_id(context.tx, credential, must_be_sure=would_go_to_github) is not None
+
+
+def _key_holder(context: RequestContext) -> KeyHolder:
+    if not context.request.accepts_keys:
+        raise unauthorized("An API key does not work here. Sign in as a person and send that token.")
+    holder = authenticate_key(context)
+    if not context.request.forwarded:
+        holder.check_address(context.request.source_ip)
+    return holder

@@ -8,6 +8,7 @@ from tenantry.access.requests import RequestContext
 from tenantry.base import clock, ids, tokens
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import unauthorized
+from tenantry.records.imported_secrets import imported_key_id
 from tenantry.records.keys import Key, grace_at, key_at
 from tenantry.records.orgs import Org, org_at, org_is_suspended
 from tenantry.records.plans import plan_of
@@ -25,12 +26,11 @@ class Found(NamedTuple):
 
 def authenticate_key(context: RequestContext) -> KeyHolder:
     tx, credential = context.tx, context.request.credential or ""
-    key_id = key_secrets.key_id_of(credential)
-    if key_id is None:
-        raise unauthorized("Send an API key in the header 'Authorization: Bearer <key>', and check that it is whole.")
-    found = find_by_secret(tx, key_id, credential)
-    if found is None:
+    found = find_by_secret(tx, credential) if credential else None
+    if found is None and key_secrets.key_id_of(credential):
         raise unauthorized("This key is not valid. It may have been revoked or rotated, or its project deleted.")
+    if found is None:
+        raise unauthorized("Send an API key in the header 'Authorization: Bearer <key>'. It must be whole and in use.")
     key, org, project, grace_expires_at = found
     if clock.has_passed(key.expires_at):
         raise unauthorized(f"This key expired at {key.expires_at}. Mint a new one.")
@@ -44,13 +44,9 @@ def authenticate_key(context: RequestContext) -> KeyHolder:
     return KeyHolder(tx, context.request, key, org, plan_of(tx, org), project, grace_expires_at)
 
 
-def find_by_secret(tx: Transaction, key_id: str, secret: str) -> Found | None:
-    """None unless the secret is that key's current one, or its previous one in its grace."""
-    scope_id = ids.scope_of(key_id)
-    tx.expect(project_at(scope_id) if ids.is_id("prj", scope_id) else org_at(scope_id))
-    expect_product(tx)
-    key = tx.get(key_at(key_id))
-    current_product(tx)  # keeps what rode along, whatever becomes of the key
+def find_by_secret(tx: Transaction, secret: str) -> Found | None:
+    """None unless the secret is a key's current one, or its previous one in its grace."""
+    key = _key_claimed_by(tx, secret)
     if key is None or key.revoked_at:
         return None
     is_current = tokens.matches(secret, key.secret_digest)
@@ -60,6 +56,23 @@ def find_by_secret(tx: Transaction, key_id: str, secret: str) -> Found | None:
     # A key's row outlives its project or org until the sweep, so it counts only together with them.
     project, org = tx.get(project_at(key.project_id)) if key.project_id else None, tx.get(org_at(key.org_id))
     return Found(key, org, project, grace_expires_at) if org and (project or not key.project_id) else None
+
+
+def _key_claimed_by(tx: Transaction, secret: str) -> Key | None:
+    """One of our own shape can be imported too, from another stage."""
+    if (own_id := key_secrets.key_id_of(secret)) and (key := _read_key(tx, own_id)):
+        return key
+    imported_id = imported_key_id(tx, secret)
+    return _read_key(tx, imported_id) if imported_id else None
+
+
+def _read_key(tx: Transaction, key_id: str) -> Key | None:
+    scope_id = ids.scope_of(key_id)
+    tx.expect(project_at(scope_id) if ids.is_id("prj", scope_id) else org_at(scope_id))
+    expect_product(tx)
+    key = tx.get(key_at(key_id))
+    current_product(tx)  # keeps what rode along, whatever becomes of the key
+    return key
 
 
 def _grace_of(tx: Transaction, key: Key, secret: str) -> Timestamp | None:

@@ -1,6 +1,7 @@
 """The team's own ways in: a root key, and the command line."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 from tenantry.access.callers import Operator
@@ -10,6 +11,8 @@ from tenantry.base import tokens
 from tenantry.base.errors import unauthorized
 from tenantry.base.settings import settings
 from tenantry.records.root_keys import root_key_at
+from tenantry.table import transaction
+from tenantry.table.transaction import Transaction
 
 T = TypeVar("T")
 
@@ -21,6 +24,18 @@ def authenticate_root_key(context: RequestContext, key_id: str) -> Operator:
     if key is None or not tokens.matches(context.request.credential or "", key.secret_digest):
         raise unauthorized("This root key is not valid. It may have been revoked.")
     return Operator(context.tx, context.request, key)
+
+
+def in_own_transaction(operator: Operator, use_case: Callable[[Operator], T]) -> T:
+    """For one of many changes in a request. Each depends on the root key anew."""
+
+    def attempt(tx: Transaction) -> T:
+        key = operator.root_key
+        return use_case(
+            authenticate_root_key(RequestContext(tx, operator.request), key.id) if key else replace(operator, tx=tx)
+        )
+
+    return transaction.run(attempt)
 
 
 def as_operator(use_case: Callable[[Operator], T]) -> T:

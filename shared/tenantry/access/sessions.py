@@ -35,15 +35,15 @@ def open_session(user: User) -> Session:
     return Session(user, f"{unsigned}.{_signature_of(unsigned)}", expires_at)
 
 
-def looks_like_session(credential: str) -> bool:
-    return credential.startswith(_HEADER) and credential.isascii()
+def is_signed_by_us(credential: str) -> bool:
+    unsigned, _, signature = credential.rpartition(".")
+    has_our_shape = credential.startswith(_HEADER) and credential.isascii()
+    return has_our_shape and hmac.compare_digest(signature, _signature_of(unsigned))
 
 
 def authenticate_session(context: RequestContext, token: str) -> Person:
-    unsigned, _, signature = token.rpartition(".")
-    if not hmac.compare_digest(signature, _signature_of(unsigned)):
-        raise unauthorized("This sign-in token is not valid. Sign in again.")
-    claims = json.loads(base64.urlsafe_b64decode(unsigned.removeprefix(_HEADER) + "=="))
+    """For a token that `is_signed_by_us`."""
+    claims = json.loads(base64.urlsafe_b64decode(token.split(".")[1] + "=="))
     if claims["exp"] <= time.time():
         raise unauthorized("Your sign-in has expired. Sign in again.")
 

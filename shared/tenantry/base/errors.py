@@ -60,6 +60,7 @@ class Code(StrEnum):
     CANNOT_REMOVE_OWNER = "cannot_remove_owner", 409
     OWNS_ORG = "owns_org", 409
     ORG_NOT_EMPTY = "org_not_empty", 409
+    HASH_TAKEN = "hash_taken", 409
     KEY_REVOKED = "key_revoked", 409
     KEY_EXPIRED = "key_expired", 409
     ALREADY_REVOKED = "already_revoked", 409

@@ -6,6 +6,7 @@ from tenantry.records.activity import LAST_USE
 from tenantry.records.answers import ANSWER
 from tenantry.records.audit import AUDIT_ENTRY
 from tenantry.records.directory import DIRECTORY_ENTRY
+from tenantry.records.imported_secrets import IMPORTED_SECRET
 from tenantry.records.invites import CUTOFF, INVITE, INVITEE
 from tenantry.records.keys import GRACE, KEY
 from tenantry.records.members import MEMBERSHIP, OVERRIDE, REMOVAL
@@ -27,7 +28,7 @@ _ALL: list[Kind[Any]] = [
     *(USER, LOGIN, PASSWORD_RESET, PASSED_TOKEN),
     *(ORG, ORG_SLUG, EXTERNAL_ID, PROJECT, PROJECT_SLUG),
     *(MEMBERSHIP, OVERRIDE, REMOVAL, INVITE, INVITEE, CUTOFF),
-    *(KEY, GRACE),
+    *(KEY, GRACE, IMPORTED_SECRET),
     *(PRODUCT, ROOT_KEY, MILESTONE, DIRECTORY_ENTRY),
     *(AUDIT_ENTRY, TALLY, METER, LAST_USE, USAGE, ANSWER, TOMBSTONE),
 ]

@@ -75,5 +75,5 @@ def json_response(status: int, content: object, headers: Mapping[str, str] | Non
 
 
 def _bearer(authorization: str) -> str | None:
-    words = authorization.split()
+    words = authorization.strip().split(maxsplit=1)  # an imported secret may hold a space
     return words[1] if len(words) == 2 and words[0].lower() == "bearer" else None

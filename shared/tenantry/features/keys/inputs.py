@@ -1,10 +1,11 @@
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, SkipValidation
 
-from tenantry.base import addresses, search
+from tenantry.base import addresses, names, search
 from tenantry.base.inputs import Input, KeptName, Metadata, Name, Omittable, Patch, Time, at_most_kilobytes
 from tenantry.base.paging import Paging
+from tenantry.base.tokens import Algorithm
 from tenantry.records.keys import LONGEST_GRACE, Key, KeyStatus
 from tenantry.records.projects import Environment
 from tenantry.records.roles import ProjectRole
@@ -46,6 +47,23 @@ class NewKey(_Controls):
     ] = None
     env_name: Annotated[str | None, Field(description="One of the pinned project's `envs`.")] = None
     cell_scopes: CellScopes | None = None
+
+
+class ImportedKey(NewKey):
+    project_id: str
+    hash: Annotated[str, Field(repr=False, description="Of the whole secret: hex, base64, base64url or `sha512$$hex`.")]
+    algorithm: Algorithm
+    prefix: Annotated[
+        Annotated[str, Field(max_length=64), AfterValidator(names.check)] | None,
+        Field(description="The start of the secret, for people to know it by."),
+    ] = None
+    enabled: bool = True
+
+
+class KeyImport(Input):
+    keys: Annotated[
+        list[SkipValidation[ImportedKey]], Field(max_length=100, description="Each is taken or refused by itself.")
+    ]
 
 
 class KeyChanges(_Controls, Patch):

@@ -100,8 +100,7 @@ def find_key(access: Access, key_id: str) -> Key:
 
 
 def look_up_key(operator: Operator, secret: str) -> Key:
-    key_id = key_secrets.key_id_of(secret)
-    found = find_by_secret(operator.tx, key_id, secret) if key_id else None
+    found = find_by_secret(operator.tx, secret)
     if found is None:
         raise Refusal(Code.KEY_NOT_FOUND, "That is no key's secret, or it was revoked or rotated away.")
     return with_last_use(operator.tx, [found.key])[0]

@@ -1,0 +1,76 @@
+"""Taking over keys that were issued elsewhere, by their hashes."""
+
+import base64
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+
+from tenantry.access import visibility
+from tenantry.access.callers import Operator
+from tenantry.access.operators import in_own_transaction
+from tenantry.base import ids, tokens
+from tenantry.base.errors import Code, Refusal, invalid
+from tenantry.base.inputs import parse
+from tenantry.features.keys import checks, issuing
+from tenantry.features.keys.inputs import ImportedKey
+from tenantry.features.keys.usecases import blank_key
+from tenantry.records.imported_secrets import IMPORTED_SECRET, ImportedSecret, insert_imported_secret
+from tenantry.records.projects import no_such_project
+from tenantry.table import tallies
+
+
+@dataclass(frozen=True)
+class Imported:
+    key_id: str
+    is_new: bool
+
+
+def import_key(operator: Operator, row: object) -> Imported | Refusal:
+    """What is wrong with the row is returned. What would stop every row, such as an outage, is raised."""
+    try:
+        if not isinstance(row, dict):
+            raise invalid("keys", "each must be an object.")
+        new = parse(ImportedKey, row)
+        return in_own_transaction(operator, partial(_import, new, _digest_in(new)))
+    except Refusal as refusal:
+        if refusal.code in (Code.UNAUTHORIZED, Code.UNAVAILABLE):
+            raise
+        return refusal
+
+
+def _import(new: ImportedKey, digest: str, operator: Operator) -> Imported:
+    tx, guard = operator.tx, IMPORTED_SECRET.at(digest=digest)
+    if not ids.is_id("prj", new.project_id):
+        raise no_such_project()
+    tx.expect(guard, tallies.tally_at(new.project_id, "keys"))
+    access = visibility.project(operator, new.project_id)
+    if access is None:
+        raise no_such_project()
+    if earlier := tx.get(guard):
+        if ids.scope_of(earlier.key_id) != new.project_id:
+            raise Refusal(Code.HASH_TAKEN, "hash: was already imported for another project.", field="hash")
+        return Imported(earlier.key_id, is_new=False)
+
+    key = replace(blank_key(access, new), prefix=new.prefix or "", secret_digest=digest, generation=1)
+    checks.check_new_key(access, new, key)
+    insert_imported_secret(tx, ImportedSecret(digest, key.id))
+    operator.commit(*issuing.stage_new_key(tx, key))
+    return Imported(key.id, is_new=True)
+
+
+def _digest_in(new: ImportedKey) -> str:
+    """In lower-case hex."""
+    of_nothing = tokens.digest("", new.algorithm)
+    text, digest = new.hash.strip().removeprefix(f"{new.algorithm}$$"), ""
+    if len(text) == len(of_nothing) and re.fullmatch("[0-9A-Fa-f]+", text):
+        digest = text.lower()
+    else:
+        with suppress(ValueError):
+            bare = text.rstrip("=")
+            digest = base64.b64decode(bare + "=" * (-len(bare) % 4), altchars="-_", validate=True).hex()
+    if len(digest) != len(of_nothing):
+        raise invalid("hash", f"must be the {new.algorithm} of the whole secret, in hex or base64, with no salt.")
+    if digest == of_nothing:
+        raise invalid("hash", "is that of an empty secret.")
+    return digest
