@@ -546,7 +546,7 @@ Resources:
   VerifyPolicy:
     Type: AWS::IAM::ManagedPolicy
     Properties:
-      Description: Read keys. Write only the metering partitions, where no row grants anything.
+      Description: Read keys, and no user, root key or webhook. Write only the metering partitions, which grant nothing.
       PolicyDocument:
         Version: "2012-10-17"
         Statement:
@@ -556,6 +556,9 @@ Resources:
               - UsesOwnTable
               - !GetAtt Table.Arn
               - !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${ExistingTableName}
+            Condition:
+              ForAllValues:StringLike:
+                dynamodb:LeadingKeys: ["org_*", "prj_*", "hash#*", "meter#*", "stage"]
           - Effect: Allow
             Action: dynamodb:UpdateItem
             Resource: !If
@@ -565,6 +568,46 @@ Resources:
             Condition:
               ForAllValues:StringLike:
                 dynamodb:LeadingKeys: ["meter#*"]
+
+  InProcessSettings:
+    Type: AWS::SSM::Parameter
+    Properties:
+      Description: What Tenantry.in_process needs to know of this stage. It holds no secret.
+      Name: !Sub /${AWS::StackName}/in-process
+      Type: String
+      Value: !If
+        - UsesOwnTable
+        - !Sub '{"STAGE": "${Stage}", "TABLE_NAME": "${Table}", "RATE_LIMIT_PER_MINUTE": "${RateLimitPerMinute}"}'
+        - !Sub '{"STAGE": "${Stage}", "TABLE_NAME": "${ExistingTableName}", "RATE_LIMIT_PER_MINUTE": "${RateLimitPerMinute}"}'
+
+  InProcessPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: What verify may do, for your own backend to verify in process.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: dynamodb:BatchGetItem
+            Resource: !If
+              - UsesOwnTable
+              - !GetAtt Table.Arn
+              - !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${ExistingTableName}
+            Condition:
+              ForAllValues:StringLike:
+                dynamodb:LeadingKeys: ["org_*", "prj_*", "hash#*", "meter#*", "stage"]
+          - Effect: Allow
+            Action: dynamodb:UpdateItem
+            Resource: !If
+              - UsesOwnTable
+              - !GetAtt Table.Arn
+              - !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${ExistingTableName}
+            Condition:
+              ForAllValues:StringLike:
+                dynamodb:LeadingKeys: ["meter#*"]
+          - Effect: Allow
+            Action: ssm:GetParameter
+            Resource: !Sub arn:${AWS::Partition}:ssm:${AWS::Region}:${AWS::AccountId}:parameter/${AWS::StackName}/in-process
 
   SignInPolicy:
     Type: AWS::IAM::ManagedPolicy
@@ -772,6 +815,11 @@ Outputs:
     Value: !GetAtt AuthorizerFunction.Arn
     Export:
       Name: !Sub ${AWS::StackName}-AuthorizerArn
+  InProcessPolicyArn:
+    Description: The policy for a backend that verifies in process.
+    Value: !Ref InProcessPolicy
+    Export:
+      Name: !Sub ${AWS::StackName}-InProcessPolicyArn
   EventBusName:
     Description: The bus that every audit entry is published to.
     Value: !Ref EventBus

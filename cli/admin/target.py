@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from tenantry.base import aws
+from tenantry.base.settings import settings
 
 from ..terminal import Failure
 
@@ -26,3 +27,16 @@ def use_local(data: Path) -> None:
     from ..local import folder, isolation  # they need POSIX, which the rest of `admin` does not
 
     isolation.isolate(folder.environment_of(data))
+
+
+def api_url(stage: str | None) -> str:
+    """Where people reach the stack that this process has been pointed at."""
+    return settings().public_url or outputs_of(stage or settings().stage)["ApiUrl"]
+
+
+def outputs_of(stage: str) -> dict[str, str]:
+    try:
+        (stack,) = aws.client("cloudformation").describe_stacks(StackName=f"tenantry-{stage}")["Stacks"]
+    except aws.AWS_ERRORS as error:
+        raise Failure(f"The outputs of the stack tenantry-{stage} cannot be read. {error}") from None
+    return {output["OutputKey"]: output["OutputValue"] for output in stack.get("Outputs", [])}

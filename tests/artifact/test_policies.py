@@ -22,7 +22,7 @@ from tools.needs import needs_of
 TABLE = "tenantry-table"
 RESTORED = {"ExistingTableName": "restored", "ExistingTableStreamArn": arn("dynamodb", "restored") + "/stream/1"}
 A_ROW = frozenset({"meter#any"})
-GRANT_NOTHING = {"meter", "last_use"}
+GRANT_NOTHING = {"meter", "last_use", "usage"}
 
 EXPORTED_POLICIES = [
     name

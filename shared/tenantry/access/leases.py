@@ -15,7 +15,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from threading import Lock
+from threading import RLock
 
 from tenantry.base.cache import LocalCache
 from tenantry.base.errors import Unavailable
@@ -38,7 +38,7 @@ class Lease:
 
     def __init__(self, meter: Meter) -> None:
         self._meter = meter
-        self._turn = Lock()
+        self._turn = RLock()
         self._blocks: deque[range] = deque()
         self._spent = 0
         self._meter_seen = 0
