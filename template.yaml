@@ -28,6 +28,11 @@ Parameters:
     Default: open
     AllowedValues: [open, invite]
     Description: Whether anyone may sign up, or only people with an invite.
+  PasswordSignIn:
+    Type: String
+    Default: "on"
+    AllowedValues: ["on", "off"]
+    Description: Off closes every password route and form, and ends password sign-ins.
   KeyPrefix:
     Type: String
     Default: ""
@@ -167,6 +172,7 @@ Globals:
         EVENT_BUS_NAME: !Ref EventBus
         DEFAULT_TIER: !Ref DefaultTier
         SIGNUP: !Ref Signup
+        PASSWORD_SIGN_IN: !Ref PasswordSignIn
         KEY_PREFIX: !Ref KeyPrefix
         RATE_LIMIT_PER_MINUTE: !Ref RateLimitPerMinute
         AUTH_ATTEMPTS_PER_MINUTE: !Ref AuthAttemptsPerMinute
@@ -288,6 +294,9 @@ Resources:
         Me:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me"}
+        MyPassword:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me/password"}
         Orgs:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/orgs"}

@@ -79,6 +79,8 @@ _VALUES: Json = {
     "Used.members": 1,
     "hash": "9f86d081884c7d659a2feaa0c55ad015a3bf4f1b2b0b822cd15d6c15b0f00a08",
     "ImportOutcomes.data": [{"error": "hash_taken", "message": "hash: was already imported for another project."}],
+    "current_password": "the old passphrase",
+    "ProfileChanges.display_name": "Ana",
     "Health.status": "ok",
 }
 

@@ -27,6 +27,7 @@ _MEANINGS = {
     "created_at": "When it was made.",
     "created_by": "The id of the person or key that made it.",
     "current": "How many there are now.",
+    "current_password": "The password until now.",
     "data": "The items of this page.",
     "day": "A UTC day, such as `2030-01-31`.",
     "default_max_attempts": "How often your jobs are tried.",

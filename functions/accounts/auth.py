@@ -5,7 +5,6 @@ from typing_extensions import TypedDict
 from tenantry.access.callers import KeyHolder, Person
 from tenantry.access.gate import Gate
 from tenantry.access.requests import RequestContext
-from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code
 from tenantry.features.accounts import resets, signup, usecases
 from tenantry.features.accounts.inputs import Login, ResetConfirmation, ResetRequest, Signup
@@ -13,30 +12,17 @@ from tenantry.features.keys.shapes import ApiKey, key_shape
 from tenantry.features.orgs.shapes import Org, org_shape
 from tenantry.features.projects.shapes import Project, project_shape
 from tenantry.features.projects.views import view
-from tenantry.records import users as model
 from tenantry.records.activity import with_last_use
 from tenantry.records.orgs import OrgView
 from tenantry.web.routing import Routes
 from tenantry.web.surfaces import V1
 from tenantry.web.wire import Body
 
+from .shapes import Accepted, Session, User, session_shape, user_shape
+
 routes = Routes(V1)
 
-NOT_SIGNED_IN = (Code.UNAUTHORIZED, Code.USER_SUSPENDED)
-
-
-class User(TypedDict):
-    id: str
-    email: str | None
-    display_name: str | None
-    avatar_url: str | None
-    created_at: Timestamp
-
-
-class Session(TypedDict):
-    token: str
-    expires_at: Timestamp
-    user: User
+NOT_SIGNED_IN = (Code.UNAUTHORIZED, Code.USER_SUSPENDED, Code.PASSWORDS_OFF)
 
 
 class Account(Session):
@@ -52,10 +38,6 @@ class Whoami(TypedDict):
     key: ApiKey | None
 
 
-class Accepted(TypedDict):
-    message: str
-
-
 @routes.post(
     "/v1/auth/signup",
     status=201,
@@ -63,7 +45,7 @@ class Accepted(TypedDict):
     refuses=[
         *(Code.SIGNUP_CLOSED, Code.EMAIL_TAKEN, Code.SLUG_INVALID, Code.SLUG_RESERVED, Code.SLUG_CONFLICT),
         *(Code.INVITE_NOT_FOUND, Code.INVITE_EXPIRED, Code.INVITE_EMAIL_MISMATCH, Code.LIMIT_REACHED),
-        *(Code.MEMBER_LIMIT_REACHED, Code.ORG_SUSPENDED),
+        *(Code.MEMBER_LIMIT_REACHED, Code.ORG_SUSPENDED, Code.PASSWORDS_OFF),
     ],
 )
 def sign_up(context: RequestContext, body: Body[Signup]) -> Account:
@@ -89,18 +71,20 @@ def log_in(context: RequestContext, body: Body[Login]) -> Session:
 
 @routes.post("/v1/auth/logout", status=204, callers="people")
 def log_out(gate: Gate) -> None:
-    """End all of your password sign-ins."""
+    """End all of your sign-ins, but for a provider's own tokens."""
     usecases.log_out(gate.person())
 
 
-@routes.post("/v1/auth/password-reset", status=202, callers="anyone")
+@routes.post("/v1/auth/password-reset", status=202, callers="anyone", refuses=[Code.PASSWORDS_OFF])
 def request_password_reset(context: RequestContext, body: Body[ResetRequest]) -> Accepted:
     """Mail a link that sets a new password."""
     resets.request_reset(context, body.read_as_attempt())
     return {"message": "If that email has an account, a link is on its way."}
 
 
-@routes.post("/v1/auth/password-reset/confirm", status=204, callers="anyone", refuses=[Code.USER_SUSPENDED])
+@routes.post(
+    "/v1/auth/password-reset/confirm", status=204, callers="anyone", refuses=[Code.USER_SUSPENDED, Code.PASSWORDS_OFF]
+)
 def confirm_password_reset(context: RequestContext, body: Body[ResetConfirmation]) -> None:
     """Set a new password, and end all earlier sign-ins."""
     resets.confirm_reset(context, body.read_as_attempt())
@@ -111,28 +95,8 @@ def whoami(gate: Gate) -> Whoami:
     """Show the caller, with their current org and project."""
     caller, org, project = gate.current_scope()
     return {
-        "user": _user_shape(caller.user) if isinstance(caller, Person) else None,
+        "user": user_shape(caller.user) if isinstance(caller, Person) else None,
         "organization": org_shape(OrgView(org.org, org.org_role)) if org else None,
         "project": project_shape(view(project)) if project else None,
         "key": key_shape(*with_last_use(caller.tx, [caller.key])) if isinstance(caller, KeyHolder) else None,
-    }
-
-
-@routes.delete("/v1/me", status=204, callers="people", refuses=[Code.OWNS_ORG])
-def delete_me(gate: Gate) -> None:
-    """Delete your own user."""
-    usecases.delete_user(gate.person())
-
-
-def session_shape(session: model.Session) -> Session:
-    return {"token": session.token, "expires_at": session.expires_at, "user": _user_shape(session.user)}
-
-
-def _user_shape(user: model.User) -> User:
-    return {
-        "id": user.id,
-        "email": user.email,
-        "display_name": user.display_name,
-        "avatar_url": user.avatar_url,
-        "created_at": user.created_at,
     }

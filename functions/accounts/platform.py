@@ -6,7 +6,8 @@ from tenantry.web.routing import Routes
 from tenantry.web.surfaces import PLATFORM
 from tenantry.web.wire import Body
 
-from .auth import NOT_SIGNED_IN, Session, session_shape
+from .auth import NOT_SIGNED_IN
+from .shapes import Session, session_shape
 
 routes = Routes(PLATFORM)
 

@@ -9,9 +9,9 @@ from html import escape
 from urllib.parse import quote, urlsplit
 
 from tenantry.base import colors
+from tenantry.base.brand import Brand
 from tenantry.base.cache import LocalCache
 from tenantry.base.errors import Refusal, Unavailable
-from tenantry.base.brand import Brand
 from tenantry.records.product import current_product
 from tenantry.table.transaction import Transaction
 

@@ -31,6 +31,11 @@ WRITES = {
     "sign_up_elsewhere": lambda c: c.sign_up(org_slug="wanted"),
     "log_out": lambda c: c.admin.post("/v1/auth/logout"),
     "reset": lambda c: c.api.post("/v1/auth/password-reset/confirm", {"token": c.reset_token, "password": PASSWORD}),
+    "log_in": lambda c: c.api.post("/v1/auth/login", {"email": c.admin.email, "password": PASSWORD}),
+    "change_name": lambda c: c.member.patch("/v1/me", {"display_name": "New"}),
+    "change_password": lambda c: c.admin.post(
+        "/v1/me/password", {"current_password": PASSWORD, "password": "another one"}
+    ),
     "delete_user": lambda c: c.member.delete("/v1/me"),
     "demote_admin": lambda c: c.owner.patch(f"{c.org}/members/{c.admin.id}", {"role": "member"}),
     "demote_member": lambda c: c.admin.patch(f"{c.org}/members/{c.member.id}", {"role": "guest"}),

@@ -78,6 +78,8 @@ class Scene:
             "login": {"email": self.subject.email, "password": PASSWORD},
             "password-reset": {"email": new_email()},
             "confirm": {"token": "wrong", "password": PASSWORD},
+            "me": {"display_name": "New"},
+            "password": {"current_password": PASSWORD, "password": PASSWORD},
             "transfer": {"user_id": self.subject.id},
             "members": {"user_id": self.subject.id, "role": "viewer"},
             "{user_id}": {"role": "guest" if "orgs" in pattern else "viewer"},

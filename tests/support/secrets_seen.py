@@ -2,7 +2,7 @@
 
 import re
 
-_FIELDS = ("password", "token", "key", "api_key", "invite_token")
+_FIELDS = ("password", "current_password", "token", "key", "api_key", "invite_token")
 _LONG_ENOUGH_TO_BE_UNIQUE = 12
 
 _seen = set()

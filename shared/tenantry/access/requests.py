@@ -1,9 +1,9 @@
 """A request as the use cases see it, and the loop that runs it to a decision."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from tenantry.access import activity, limits
 from tenantry.access.limits import Limit
@@ -54,7 +54,7 @@ class Request:
     spent: list[Limit] = field(default_factory=list, init=False)
     used_key: Key | None = field(default=None, init=False)
     verified_for: Project | None = field(default=None, init=False)
-    _had_room: dict[Limit, bool] = field(default_factory=dict, init=False)
+    _done: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     def count(self, *rates: Limit) -> None:
         """Against the first rates that it meets. Anything else that it goes on to touch is free."""
@@ -70,10 +70,15 @@ class Request:
     def count_auth_attempt(self) -> None:
         self.count(limits.auth_attempts(self.source_ip))
 
+    def once(self, name: Hashable, work: Callable[[], T]) -> T:
+        """For what a second attempt must not do again, such as spending from a limit."""
+        if name not in self._done:
+            self._done[name] = work()
+        result: T = self._done[name]
+        return result
+
     def has_room(self, limit: Limit) -> bool:
-        if limit not in self._had_room:
-            self._had_room[limit] = limits.has_room(limit)
-        return self._had_room[limit]
+        return self.once(limit, lambda: limits.has_room(limit))
 
 
 @dataclass

@@ -38,6 +38,7 @@ class Code(StrEnum):
     FEATURE_MISSING = "feature_missing", 403
     PERMISSION_MISSING = "permission_missing", 403
     IP_NOT_ALLOWED = "ip_not_allowed", 403
+    PASSWORDS_OFF = "passwords_off", 403
 
     NOT_FOUND = "not_found", 404
     ORG_NOT_FOUND = "org_not_found", 404

@@ -12,6 +12,7 @@ class Settings(NamedTuple):
     event_bus_name: str
     default_tier: str
     open_signup: bool
+    password_sign_in: bool
     key_prefix: str
     rate_limit_per_minute: int
     auth_attempts_per_minute: int
@@ -43,6 +44,7 @@ def _read() -> Settings:
         auth_attempts_per_minute=int(env["AUTH_ATTEMPTS_PER_MINUTE"]),
         github_api_url=env["GITHUB_API_URL"].rstrip("/"),
         # A variable that is set to nothing may not be set at all.
+        password_sign_in=env.get("PASSWORD_SIGN_IN") != "off",
         key_prefix=env.get("KEY_PREFIX", ""),
         public_url=env.get("PUBLIC_URL", "").rstrip("/"),
         upgrade_url=env.get("UPGRADE_URL", ""),

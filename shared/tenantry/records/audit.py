@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from tenantry.base import clock
 from tenantry.base.clock import Timestamp
 from tenantry.table import dynamo
 from tenantry.table.kinds import Kind
@@ -12,7 +13,9 @@ from tenantry.table.kinds import Kind
 AuditAction = Literal[
     "user.created",
     "user.updated",
+    "user.signed_in",
     "user.signed_out",
+    "user.password_changed",
     "user.password_reset_requested",
     "user.password_reset",
     "user.deleted",
@@ -101,7 +104,12 @@ def type_of(party_id: str) -> str:
     return _TYPES[party_id.partition("_")[0]]
 
 
-AUDIT_ENTRY = Kind("audit", AuditEntry, key=("{log_id}", "audit#{id}"))
+def _dropped_at(entry: AuditEntry) -> Timestamp | None:
+    """Sign-ins would pile up for as long as their user lives."""
+    return clock.later(entry.created_at, 90 * clock.DAY) if entry.action == "user.signed_in" else None
+
+
+AUDIT_ENTRY = Kind("audit", AuditEntry, key=("{log_id}", "audit#{id}"), expires=_dropped_at)
 
 
 def newest_entries(log_id: str, after: str | None, first_page: int) -> Iterator[AuditEntry]:

@@ -13,8 +13,6 @@ from tenantry.records.tombstones import add_tombstone
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
 
-PROJECT_LIMITS = {"free": 3, "hobby": 7, "pro": 15, "enterprise": 10_000}
-
 
 @dataclass(frozen=True)
 class Org:

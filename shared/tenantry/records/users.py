@@ -27,6 +27,7 @@ class User:
     password_epoch: int = 0  # and so does a reset link
     owned_orgs: int = 0
     suspended: bool = False
+    ended_sign_ins: list[str] | None = None  # single ones that have not yet expired
 
     @property
     def label(self) -> str:
@@ -37,18 +38,20 @@ class User:
         if self.suspended:
             raise Refusal(Code.USER_SUSPENDED, "This account is suspended. Contact support.", final=True)
 
+    def signed_out_everywhere(self) -> Self:
+        return replace(self, session_epoch=self.session_epoch + 1, ended_sign_ins=None)
+
+    def with_password(self, password_hash: str | None) -> Self:
+        """Ends every earlier sign-in and reset link."""
+        return replace(
+            self.signed_out_everywhere(), password_hash=password_hash, password_epoch=self.password_epoch + 1
+        )
+
     def joined(self, org_id: str) -> Self:
         return replace(self, org_ids=[*self.left(org_id).org_ids, org_id])
 
     def left(self, org_id: str) -> Self:
         return replace(self, org_ids=[each for each in self.org_ids if each != org_id])
-
-
-@dataclass(frozen=True)
-class Session:
-    user: User
-    token: str
-    expires_at: Timestamp
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,7 @@ class Login:
     user_id: str
 
 
-USER = Kind("user", User, key=("{id}", "user"), added={2: ("suspended",)})
+USER = Kind("user", User, key=("{id}", "user"), added={2: ("suspended", "ended_sign_ins")})
 LOGIN = Kind("login", Login, key=("login#{handle}", "user"))
 PASSWORD_RESET = Kind(
     "password_reset", PasswordReset, key=("{user_id}", "reset#{token_digest}"), expires=lambda reset: reset.expires_at

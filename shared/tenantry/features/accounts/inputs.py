@@ -2,10 +2,16 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints, field_validator
 
-from tenantry.base.inputs import Input, KnownEmail, Name, Slug
+from tenantry.base.inputs import Input, KeptName, KnownEmail, Name, Patch, Slug
 from tenantry.features.invites.inputs import Token
 
 Password = Annotated[str, StringConstraints(min_length=8, max_length=256), Field(repr=False)]
+GivenPassword = Annotated[str, Field(repr=False)]
+
+
+def _none_if_blank(value: object) -> object:
+    """A form sends its empty fields too."""
+    return None if isinstance(value, str) and not value.strip() else value
 
 
 class Signup(Input):
@@ -16,17 +22,13 @@ class Signup(Input):
     org_slug: Slug | None = None
     invite_token: Annotated[Token | None, Field(description="Joins that org in place of founding one.")] = None
 
-    @field_validator("display_name", "org_name", "org_slug", "invite_token", mode="before")
-    @classmethod
-    def _blank_is_left_out(cls, value: object) -> object:
-        """A form sends its empty fields too."""
-        return None if isinstance(value, str) and not value.strip() else value
+    _blank = field_validator("display_name", "org_name", "org_slug", "invite_token", mode="before")(_none_if_blank)
 
 
 class Login(Input):
     # Neither is held to the rules of sign-up: whatever is wrong gets the same 401.
     email: str
-    password: Annotated[str, Field(repr=False)]
+    password: GivenPassword
 
 
 class ResetRequest(Input):
@@ -35,4 +37,17 @@ class ResetRequest(Input):
 
 class ResetConfirmation(Input):
     token: Token
+    password: Password
+
+
+class ProfileChanges(Patch):
+    read_only = ("id", "email", "avatar_url", "created_at")
+
+    display_name: KeptName | None = None
+
+    _blank = field_validator("display_name", mode="before")(_none_if_blank)
+
+
+class PasswordChange(Input):
+    current_password: GivenPassword
     password: Password

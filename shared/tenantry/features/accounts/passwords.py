@@ -5,7 +5,15 @@ import unicodedata
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
+from tenantry.base.errors import Code, Refusal
+from tenantry.base.settings import settings
+
 _hasher = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)
+
+
+def require_on() -> None:
+    if not settings().password_sign_in:
+        raise Refusal(Code.PASSWORDS_OFF, "Passwords are turned off here. Sign in with your provider.")
 
 
 def hash_password(password: str) -> str:

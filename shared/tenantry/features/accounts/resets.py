@@ -1,7 +1,6 @@
 """Setting a new password through a mailed link."""
 
 import re
-from dataclasses import replace
 
 from tenantry.access import limits
 from tenantry.access.commit import commit
@@ -21,6 +20,7 @@ _TOKEN = re.compile(f"tnr_{tokens.RANDOM_PATTERN}([0-9a-z]{{16}})")
 
 def request_reset(context: RequestContext, asked: ResetRequest) -> None:
     """Tells the caller nothing. A new link leaves earlier ones working, or a stranger could keep ending them."""
+    passwords.require_on()
     context.request.count_auth_attempt()
     user = find_by_email(context.tx, asked.email)
     if user is None:
@@ -48,6 +48,7 @@ def request_reset(context: RequestContext, asked: ResetRequest) -> None:
 def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> None:
     """Ends every earlier sign-in and every other link."""
     tx = context.tx
+    passwords.require_on()
     context.request.count_auth_attempt()
     user = reset = None
     if match := _TOKEN.fullmatch(confirmation.token):
@@ -58,11 +59,6 @@ def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> N
     if not user or not reset or reset.password_epoch != user.password_epoch or clock.has_passed(reset.expires_at):
         raise invalid("token", "is wrong, used or expired. Ask for a new reset link.")
     user.require_unsuspended()
-    renewed = replace(
-        user,
-        password_hash=passwords.hash_password(confirmation.password),
-        password_epoch=user.password_epoch + 1,
-        session_epoch=user.session_epoch + 1,
-    )
+    renewed = user.with_password(passwords.hash_password(confirmation.password))
     tx.put(USER, renewed)
     commit(tx, user.id, context.request.id, Change("user.password_reset", user.id, None))

@@ -7,6 +7,7 @@ from tenantry.access.callers import Operator
 from tenantry.access.commit import commit
 from tenantry.access.operators import as_operator
 from tenantry.access.requests import RequestContext
+from tenantry.access.sessions import Session
 from tenantry.base import clock, emails, ids, slugs
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.inputs import checked, parse
@@ -21,7 +22,7 @@ from tenantry.records.founding import found_org
 from tenantry.records.keys import Key
 from tenantry.records.orgs import Org, OrgView
 from tenantry.records.projects import Project
-from tenantry.records.users import Session, User, creation_of, email_is_taken, find_by_email, insert_user, new_user
+from tenantry.records.users import User, creation_of, email_is_taken, find_by_email, insert_user, new_user
 from tenantry.table.transaction import Transaction
 
 
@@ -42,6 +43,7 @@ class SignedUp:
 
 
 def sign_up(context: RequestContext, signup: Signup) -> SignedUp:
+    passwords.require_on()
     context.request.count_auth_attempt()
     if signup.invite_token is not None:
         return _sign_up_invited(context, signup, signup.invite_token)

@@ -1,10 +1,10 @@
 """Signing in and out, and deleting one's own user."""
 
-from dataclasses import replace
-
 from tenantry.access import sessions
 from tenantry.access.callers import Person
+from tenantry.access.commit import commit
 from tenantry.access.requests import RequestContext
+from tenantry.access.sessions import Session
 from tenantry.base import emails
 from tenantry.base.errors import Code, Refusal, unauthorized
 from tenantry.features.accounts import passwords
@@ -12,30 +12,40 @@ from tenantry.features.accounts.inputs import Login
 from tenantry.records.audit import Change
 from tenantry.records.members import end_membership, membership_at, removal_of
 from tenantry.records.orgs import org_at
-from tenantry.records.users import USER, Session, find_by_email, remove_user
+from tenantry.records.users import USER, User, find_by_email, remove_user
 
 # A transaction takes 100 actions and leaving an org takes six. The sweep sees to any further orgs.
 _ORGS_LEFT_AT_ONCE = 15
 
 
 def log_in(context: RequestContext, login: Login) -> Session:
+    passwords.require_on()
     context.request.count_auth_attempt()
     try:
-        email = emails.normalize(login.email)
+        user = find_by_email(context.tx, emails.normalize(login.email))
     except ValueError:
         user = None
-    else:
-        user = find_by_email(context.tx, email)
-    if not passwords.is_correct(login.password, user.password_hash if user else None) or user is None:
+    stored = user.password_hash if user else None
+    if not context.request.once(stored, lambda: passwords.is_correct(login.password, stored)) or user is None:
         raise unauthorized("The email or the password is wrong.")
+    return sign_in(context, user)
+
+
+def sign_in(context: RequestContext, user: User, *changes: Change) -> Session:
+    """For someone who has shown all that their account asks for."""
     user.require_unsuspended()
-    return sessions.open_session(user)
+    session = sessions.open_session(user)
+    commit(context.tx, user.id, context.request.id, *changes, Change("user.signed_in", user.id, None))
+    return session
 
 
 def log_out(person: Person) -> None:
-    """Ends all of the person's password sign-ins."""
-    person.tx.put(USER, replace(person.user, session_epoch=person.user.session_epoch + 1))
-    person.commit(Change("user.signed_out", person.id, None))
+    """Ends all of the sign-ins that Tenantry gave the person. A provider's token is not ours to end."""
+    _sign_out(person, person.user.signed_out_everywhere())
+
+
+def end_this_sign_in(person: Person) -> None:
+    _sign_out(person, sessions.without_sign_in(person.user, person.request.credential or ""))
 
 
 def delete_user(person: Person) -> None:
@@ -51,3 +61,8 @@ def delete_user(person: Person) -> None:
             changes.append(removal_of(membership))
     remove_user(tx, user)
     person.commit(*changes)
+
+
+def _sign_out(person: Person, user: User) -> None:
+    person.tx.put(USER, user)
+    person.commit(Change("user.signed_out", person.id, None))

@@ -1,0 +1,37 @@
+from typing_extensions import TypedDict
+
+from tenantry.access import sessions
+from tenantry.base.clock import Timestamp
+from tenantry.records import users
+
+
+class User(TypedDict):
+    id: str
+    email: str | None
+    display_name: str | None
+    avatar_url: str | None
+    created_at: Timestamp
+
+
+class Session(TypedDict):
+    token: str
+    expires_at: Timestamp
+    user: User
+
+
+class Accepted(TypedDict):
+    message: str
+
+
+def session_shape(session: sessions.Session) -> Session:
+    return {"token": session.token, "expires_at": session.expires_at, "user": user_shape(session.user)}
+
+
+def user_shape(user: users.User) -> User:
+    return {
+        "id": user.id,
+        "email": user.email,
+        "display_name": user.display_name,
+        "avatar_url": user.avatar_url,
+        "created_at": user.created_at,
+    }

@@ -1,0 +1,75 @@
+"""One's own name and password."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from tenantry.access import limits, sessions
+from tenantry.access.callers import Person
+from tenantry.access.commit import commit
+from tenantry.access.requests import RequestContext
+from tenantry.access.sessions import Session
+from tenantry.base.errors import Code, Refusal, Unavailable, forbidden
+from tenantry.base.inputs import check_renaming, given
+from tenantry.features.accounts import passwords
+from tenantry.features.accounts.inputs import PasswordChange, ProfileChanges
+from tenantry.records.audit import Change
+from tenantry.records.members import MEMBERSHIP, membership_at
+from tenantry.records.users import USER, User, user_at
+from tenantry.table import transaction
+from tenantry.table.transaction import Transaction
+
+_ORGS_AT_ONCE = 30  # a transaction takes 100 actions, and a membership two
+
+
+def update_profile(person: Person, changes: ProfileChanges) -> User:
+    before, after = person.user, replace(person.user, **given(changes))
+    check_renaming(before.display_name, after.display_name, "display_name")
+    if after != before:
+        person.tx.put(USER, after)
+        old, new = ({"display_name": each.display_name} for each in (before, after))
+        commit_with_member_lists(person, after, Change("user.updated", after.id, None, before=old, after=new))
+    return after
+
+
+def change_password(person: Person, change: PasswordChange) -> Session:
+    require_password(person, change.current_password, "current_password")
+    user = person.user.with_password(passwords.hash_password(change.password))
+    session = sessions.open_session(user)
+    person.tx.put(USER, user)
+    person.commit(Change("user.password_changed", user.id, None))
+    return session
+
+
+def require_password(person: Person, password: str, field: str = "password") -> None:
+    """A sign-in that someone found open must not be enough to take the account, nor to guess at its password."""
+    passwords.require_on()
+    if person.user.identity:
+        raise forbidden("You sign in with a provider. Your email, password and second factor are managed there.")
+    request, stored = person.request, person.user.password_hash
+    request.once("password attempt", lambda: limits.spend(limits.auth_attempts(request.source_ip)))
+    if not request.once(stored, lambda: passwords.is_correct(password, stored)):
+        raise Refusal(Code.FORBIDDEN, f"{field}: is wrong.", field=field, final=True)
+
+
+def commit_with_member_lists(context: RequestContext, user: User, change: Change, *more: Change) -> None:
+    """Member lists show a copy of the name and the email. Orgs beyond what one transaction holds follow after it."""
+    _copy_to_memberships(context.tx, user, user.org_ids[:_ORGS_AT_ONCE])
+    commit(context.tx, user.id, context.request.id, change, *more)
+    with suppress(Unavailable):
+        for first in range(_ORGS_AT_ONCE, len(user.org_ids), _ORGS_AT_ONCE):
+            transaction.run(partial(_follow, user.id, user.org_ids[first : first + _ORGS_AT_ONCE]))
+
+
+def _follow(user_id: str, org_ids: list[str], tx: Transaction) -> None:
+    if user := tx.get(user_at(user_id)):
+        _copy_to_memberships(tx, user, org_ids)
+        tx.commit()
+
+
+def _copy_to_memberships(tx: Transaction, user: User, org_ids: list[str]) -> None:
+    refs = [membership_at(org_id, user.id) for org_id in org_ids]
+    tx.expect(*refs)
+    for membership in map(tx.get, refs):
+        if membership:
+            tx.put(MEMBERSHIP, replace(membership, email=user.email, display_name=user.display_name))
