@@ -28,6 +28,11 @@ Parameters:
     Default: open
     AllowedValues: [open, invite]
     Description: Whether anyone may sign up, or only people with an invite.
+  EmailProof:
+    Type: String
+    Default: optional
+    AllowedValues: [optional, required]
+    Description: Whether a person must prove their email before they mint, invite, accept or create.
   PasswordSignIn:
     Type: String
     Default: "on"
@@ -127,6 +132,11 @@ Parameters:
     Description: That table's stream, of new images.
 
 Rules:
+  ProofNeedsMail:
+    RuleCondition: !Equals [!Ref EmailProof, required]
+    Assertions:
+      - Assert: !Not [!Equals [!Ref MailFrom, ""]]
+        AssertDescription: EmailProof=required needs MailFrom.
   OidcNeedsAnAudience:
     RuleCondition: !Not [!Equals [!Ref OidcIssuer, ""]]
     Assertions:
@@ -173,6 +183,7 @@ Globals:
         DEFAULT_TIER: !Ref DefaultTier
         SIGNUP: !Ref Signup
         PASSWORD_SIGN_IN: !Ref PasswordSignIn
+        EMAIL_PROOF: !Ref EmailProof
         KEY_PREFIX: !Ref KeyPrefix
         RATE_LIMIT_PER_MINUTE: !Ref RateLimitPerMinute
         AUTH_ATTEMPTS_PER_MINUTE: !Ref AuthAttemptsPerMinute
@@ -297,6 +308,15 @@ Resources:
         MyPassword:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me/password"}
+        MyEmail:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me/email"}
+        VerifyEmail:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/auth/verify-email"}
+        ResendProof:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/auth/verify-email/resend"}
         Orgs:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/orgs"}

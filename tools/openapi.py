@@ -160,6 +160,8 @@ def _errors_of(route: Route) -> Json:
         codes += [Code.RATE_LIMITED, Code.UNAVAILABLE]
     if _callers_of(route) != "anyone":
         codes += [Code.UNAUTHORIZED, Code.FORBIDDEN, Code.ORG_SUSPENDED, Code.USER_SUSPENDED]
+        creates = route.options.get("idempotent") or route.path.endswith("/accept")
+        codes += [Code.EMAIL_UNPROVEN] if creates and "people" in _callers_of(route) else []
         codes += [Code.IP_NOT_ALLOWED] if route.surface.accepts_keys else []
         codes += [Code.PROJECT_NOT_FOUND] if route.surface.name != "platform" or "{" in route.path else []
         codes += [Code.ORG_NOT_FOUND] if route.surface.name == "tokens" else []

@@ -81,6 +81,8 @@ _VALUES: Json = {
     "ImportOutcomes.data": [{"error": "hash_taken", "message": "hash: was already imported for another project."}],
     "current_password": "the old passphrase",
     "ProfileChanges.display_name": "Ana",
+    "pending_email": None,
+    "EmailProof.token": "tnv_Zx81Qa…",
     "Health.status": "ok",
 }
 

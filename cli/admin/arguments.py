@@ -55,6 +55,9 @@ def describe_admin(admin: argparse.ArgumentParser) -> None:
     takes("org", metavar="ORG", help=_ORG)
     takes("user", metavar="USER", help="their id or email")
 
+    takes = command("reset-link", "customers:reset_link", "print a link that sets a person's password").add_argument
+    takes("email", metavar="EMAIL")
+
     takes = command(
         "export", "export:export", "print all of an org as JSON Lines, without secrets or hashes"
     ).add_argument

@@ -11,7 +11,7 @@ from tenantry.access.operators import as_operator
 from tenantry.base import ids
 from tenantry.base.inputs import parse
 from tenantry.base.paging import LARGEST_PAGE, Page, Paging
-from tenantry.features.accounts import signup
+from tenantry.features.accounts import resets, signup
 from tenantry.features.members import in_org
 from tenantry.features.operator import directory, orgs, users
 from tenantry.features.operator.inputs import OrgFilter, OrgSettings, UserFilter, UserSettings
@@ -20,6 +20,7 @@ from tenantry.records.founding import with_one_more_org
 
 from .output import show, table
 from .progress import counted, scan
+from .target import api_url
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Paging)
@@ -97,6 +98,18 @@ def transfer_org(arguments: Namespace) -> None:
     as_operator(lambda operator: in_org.transfer_org(orgs.enter_org(operator, arguments.org), heir_id))
     report = as_operator(lambda operator: orgs.get_org(operator, arguments.org))
     show(arguments, managed_org_shape(report), f"{report.org.slug} now belongs to {report.owner_email or heir_id}.")
+
+
+def reset_link(arguments: Namespace) -> None:
+    base_url = api_url(arguments.stage)
+    link = as_operator(lambda operator: resets.link_for_support(operator, arguments.email, base_url))
+    show(
+        arguments,
+        {"url": link},
+        "Whoever has this link can take the account. It works once, for an hour.",
+        "",
+        f"  {link}",
+    )
 
 
 def _id_of_user(id_or_email: str) -> str:

@@ -50,7 +50,8 @@ def parent_exists(table: Snapshot) -> Breaches:
 
 def email_unique(table: Snapshot) -> Breaches:
     for user in table.all(USER):
-        if table.get(LOGIN.at(handle=login_of(user).handle)) != login_of(user):
+        can_sign_in = user.email or user.identity  # not if someone started fresh with their address
+        if can_sign_in and table.get(LOGIN.at(handle=login_of(user).handle)) != login_of(user):
             yield user.id, "does not hold the guard of their email or identity"
     for login in table.all(LOGIN):
         holder = table.get(user_at(login.user_id))

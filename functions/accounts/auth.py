@@ -6,8 +6,8 @@ from tenantry.access.callers import KeyHolder, Person
 from tenantry.access.gate import Gate
 from tenantry.access.requests import RequestContext
 from tenantry.base.errors import Code
-from tenantry.features.accounts import resets, signup, usecases
-from tenantry.features.accounts.inputs import Login, ResetConfirmation, ResetRequest, Signup
+from tenantry.features.accounts import email_proof, resets, signup, usecases
+from tenantry.features.accounts.inputs import EmailProof, Login, ResetConfirmation, ResetRequest, Signup
 from tenantry.features.keys.shapes import ApiKey, key_shape
 from tenantry.features.orgs.shapes import Org, org_shape
 from tenantry.features.projects.shapes import Project, project_shape
@@ -53,6 +53,7 @@ def sign_up(context: RequestContext, body: Body[Signup]) -> Account:
 
     Makes the user, their org, its default project and a first key, whose secret is `api_key`.
     With `invite_token` the user joins that org instead, and `project` and `api_key` are null.
+    Where an email must be proven first there is no key, and an invited user's `org.role` is null until then.
     """
     done = signup.sign_up(context, body.read_as_attempt())
     return {
@@ -83,11 +84,27 @@ def request_password_reset(context: RequestContext, body: Body[ResetRequest]) ->
 
 
 @routes.post(
-    "/v1/auth/password-reset/confirm", status=204, callers="anyone", refuses=[Code.USER_SUSPENDED, Code.PASSWORDS_OFF]
+    "/v1/auth/password-reset/confirm",
+    status=204,
+    callers="anyone",
+    refuses=[Code.USER_SUSPENDED, Code.PASSWORDS_OFF, Code.CANNOT_START_FRESH],
 )
 def confirm_password_reset(context: RequestContext, body: Body[ResetConfirmation]) -> None:
     """Set a new password, and end all earlier sign-ins."""
     resets.confirm_reset(context, body.read_as_attempt())
+
+
+@routes.post("/v1/auth/verify-email", status=204, callers="people", refuses=[Code.EMAIL_TAKEN])
+def verify_email(gate: Gate, body: Body[EmailProof]) -> None:
+    """Prove your email, or complete a change of it, with the token of the mailed link."""
+    email_proof.confirm_email(gate.person(), body.read().token)
+
+
+@routes.post("/v1/auth/verify-email/resend", status=202, callers="people", refuses=[Code.MAIL_OFF])
+def resend_email_proof(gate: Gate) -> Accepted:
+    """Mail another link."""
+    email_proof.resend_link(gate.person())
+    return {"message": "If an address of yours is not yet confirmed, a link is on its way."}
 
 
 @routes.get("/v1/whoami")

@@ -8,6 +8,8 @@ from tenantry.records import users
 class User(TypedDict):
     id: str
     email: str | None
+    email_verified: bool
+    pending_email: str | None
     display_name: str | None
     avatar_url: str | None
     created_at: Timestamp
@@ -31,6 +33,8 @@ def user_shape(user: users.User) -> User:
     return {
         "id": user.id,
         "email": user.email,
+        "email_verified": user.is_proven,
+        "pending_email": user.pending_email,
         "display_name": user.display_name,
         "avatar_url": user.avatar_url,
         "created_at": user.created_at,

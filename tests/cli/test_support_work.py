@@ -74,3 +74,12 @@ def test_an_org_is_handed_to_someone_who_is_not_yet_in_it(admin, api, team):
     roles = {each["user_id"]: each["role"] for each in heir.every(f"/v1/orgs/{team.id}/members")}
     assert roles == {heir.id: "owner", team.owner.id: "admin"}
     assert admin("check")[0] == 0
+
+
+def test_a_reset_link_lets_someone_in_with_no_mail_and_proves_no_address(admin, api, team, configure):
+    configure(MailFrom="", PublicUrl="https://id.example.com")
+    page, _, token = json.loads(admin("reset-link", team.owner.email, "--json")[1])["url"].partition("?token=")
+    assert page == "https://id.example.com/dashboard/reset-password"
+    api.post("/v1/auth/password-reset/confirm", {"token": token, "password": "a newer password"}).ok(204)
+    user = api.post("/v1/auth/login", {"email": team.owner.email, "password": "a newer password"}).ok()["user"]
+    assert (user["email_verified"], admin("reset-link", "nobody@example.com")[0]) == (False, 1)

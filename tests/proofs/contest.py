@@ -34,6 +34,9 @@ class Contest:
         self.small.let_in(self.guest, "member")
         with open_mailbox() as mails_to:
             api.post("/v1/auth/password-reset", {"email": self.admin.email}).ok(202)
+            for person in (self.member, self.maker):
+                person.post("/v1/me/email", {"email": self.newcomer, "password": PASSWORD}).ok(202)
+        self.change_tokens = [mail.token for mail in mails_to(self.newcomer)]
         self.reset_token = mails_to(self.admin.email)[0].token
         self.org, self.project = f"/v1/orgs/{team.id}", f"/v1/projects/{self.target}"
         self.platform = f"/platform{self.project}"
@@ -71,6 +74,11 @@ class Contest:
 
     def accept(self, person, invite):
         return person.post("/v1/invites/accept", {"token": self.invites[invite]["token"]})
+
+    def reset(self, **more):
+        return self.api.post(
+            "/v1/auth/password-reset/confirm", {"token": self.reset_token, "password": PASSWORD, **more}
+        )
 
     def sign_up(self, **fields):
         return self.api.post("/v1/auth/signup", {"email": self.newcomer, "password": PASSWORD, **fields})

@@ -12,7 +12,7 @@ _IGNORED = ("rev", "ttl", "request_id", "message", "sealed", "last_used_at")
 _FRESH_EACH_TIME = re.compile(
     r"""
       \b(usr|org|prj|mem|aud|rem|key|inv|rtk|whk)_[0-9a-z]{16,33}\b
-    | \b((csk|zf)_(test|live)_|tn[ir]_)\w+ | eyJ[\w.-]+
+    | \b((csk|zf)_(test|live)_|tn[irv]_)\w+ | eyJ[\w.-]+
     | (orgs|users)\#\d
     | \d{4}-\d\d-\d\dT[\d:.]+Z
     | \b[0-9a-f]{64}\b | \$argon2[^"]+

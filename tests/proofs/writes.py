@@ -30,7 +30,11 @@ WRITES = {
     "sign_up": lambda c: c.sign_up(org_slug="newcomer"),
     "sign_up_elsewhere": lambda c: c.sign_up(org_slug="wanted"),
     "log_out": lambda c: c.admin.post("/v1/auth/logout"),
-    "reset": lambda c: c.api.post("/v1/auth/password-reset/confirm", {"token": c.reset_token, "password": PASSWORD}),
+    "reset": lambda c: c.reset(),
+    "start_fresh": lambda c: c.reset(start_fresh=True),
+    "ask_for_new_email": lambda c: c.member.post("/v1/me/email", {"email": "new@example.com", "password": PASSWORD}),
+    "change_email": lambda c: c.member.post("/v1/auth/verify-email", {"token": c.change_tokens[0]}),
+    "change_to_the_same_email": lambda c: c.maker.post("/v1/auth/verify-email", {"token": c.change_tokens[1]}),
     "log_in": lambda c: c.api.post("/v1/auth/login", {"email": c.admin.email, "password": PASSWORD}),
     "change_name": lambda c: c.member.patch("/v1/me", {"display_name": "New"}),
     "change_password": lambda c: c.admin.post(

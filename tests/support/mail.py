@@ -20,13 +20,14 @@ class Mail:
 def open_mailbox():
     """Yields a function from an address to what has been handed to SES for it."""
 
-    def mails_to(email):
+    def mails_to(email, about=""):
         contents = (
             call.body["Content"]["Simple"] for call in calls if call.body["Destination"]["ToAddresses"] == [email]
         )
         return [
             Mail(each["Subject"]["Data"], each["Body"]["Text"]["Data"], each["Body"]["Html"]["Data"])
             for each in contents
+            if about in each["Subject"]["Data"]
         ]
 
     with wiretap.record("sesv2") as calls:

@@ -80,6 +80,8 @@ class Scene:
             "confirm": {"token": "wrong", "password": PASSWORD},
             "me": {"display_name": "New"},
             "password": {"current_password": PASSWORD, "password": PASSWORD},
+            "email": {"email": new_email(), "password": PASSWORD},
+            "verify-email": {"token": "wrong"},
             "transfer": {"user_id": self.subject.id},
             "members": {"user_id": self.subject.id, "role": "viewer"},
             "{user_id}": {"role": "guest" if "orgs" in pattern else "viewer"},

@@ -39,6 +39,9 @@ class Caller(RequestContext, ABC):
     def restriction_on(self, right: Right) -> Refusal | None:
         """Why this kind of credential cannot use the right, whatever its role."""
 
+    def require_proven_email(self) -> None:
+        """Before issuing a new key, inviting, accepting or creating. Only a person has an email."""
+
     def commit(self, change: Change, *more: Change) -> None:
         commit(self.tx, self.id, self.request.id, change, *more)
 
@@ -65,6 +68,9 @@ class Person(Caller):
 
     def restriction_on(self, right: Right) -> Refusal | None:
         return None
+
+    def require_proven_email(self) -> None:
+        self.user.require_proven()
 
 
 @dataclass

@@ -17,6 +17,7 @@ from tenantry.records.plans import Plan
 from tenantry.records.projects import Project
 
 RESET_MAILS_AN_HOUR = 3
+PROOF_MAILS_AN_HOUR = 5
 _EXACT_BELOW = 100  # under this many a minute, a write for each request costs little
 
 _spent_in_old_place: LocalCache[Meter, int] = LocalCache(capacity=10_000)
@@ -120,6 +121,10 @@ def failed_token_checks(source_ip: str) -> Limit:
 def reset_mails(user_id: str) -> Limit:
     """A link lasts as long as this window, so whoever uses up the mails leaves their owner working links."""
     return Limit(user_id, "reset", clock.end_of_hour, Allowance(RESET_MAILS_AN_HOUR), "Too many mails were sent.")
+
+
+def proof_mails(user_id: str) -> Limit:
+    return Limit(user_id, "proof", clock.end_of_hour, Allowance(PROOF_MAILS_AN_HOUR), "Too many mails were sent.")
 
 
 def _rate(partition: str, subject_id: str, limit: int) -> Limit:

@@ -38,6 +38,7 @@ class Code(StrEnum):
     FEATURE_MISSING = "feature_missing", 403
     PERMISSION_MISSING = "permission_missing", 403
     IP_NOT_ALLOWED = "ip_not_allowed", 403
+    EMAIL_UNPROVEN = "email_unproven", 403
     PASSWORDS_OFF = "passwords_off", 403
 
     NOT_FOUND = "not_found", 404
@@ -61,6 +62,8 @@ class Code(StrEnum):
     CANNOT_REMOVE_OWNER = "cannot_remove_owner", 409
     OWNS_ORG = "owns_org", 409
     ORG_NOT_EMPTY = "org_not_empty", 409
+    CANNOT_START_FRESH = "cannot_start_fresh", 409
+    MAIL_OFF = "mail_off", 409
     HASH_TAKEN = "hash_taken", 409
     KEY_REVOKED = "key_revoked", 409
     KEY_EXPIRED = "key_expired", 409

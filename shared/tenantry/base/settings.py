@@ -13,6 +13,7 @@ class Settings(NamedTuple):
     default_tier: str
     open_signup: bool
     password_sign_in: bool
+    email_proof_required: bool
     key_prefix: str
     rate_limit_per_minute: int
     auth_attempts_per_minute: int
@@ -45,6 +46,7 @@ def _read() -> Settings:
         github_api_url=env["GITHUB_API_URL"].rstrip("/"),
         # A variable that is set to nothing may not be set at all.
         password_sign_in=env.get("PASSWORD_SIGN_IN") != "off",
+        email_proof_required=env.get("EMAIL_PROOF") == "required",
         key_prefix=env.get("KEY_PREFIX", ""),
         public_url=env.get("PUBLIC_URL", "").rstrip("/"),
         upgrade_url=env.get("UPGRADE_URL", ""),

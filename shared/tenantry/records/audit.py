@@ -13,6 +13,7 @@ from tenantry.table.kinds import Kind
 AuditAction = Literal[
     "user.created",
     "user.updated",
+    "user.email_proof_requested",
     "user.signed_in",
     "user.signed_out",
     "user.password_changed",

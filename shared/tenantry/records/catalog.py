@@ -19,13 +19,13 @@ from tenantry.records.provider_tokens import PASSED_TOKEN
 from tenantry.records.root_keys import ROOT_KEY
 from tenantry.records.tombstones import TOMBSTONE
 from tenantry.records.usage import USAGE
-from tenantry.records.users import LOGIN, PASSWORD_RESET, USER
+from tenantry.records.users import EMAIL_LINK, LOGIN, PASSWORD_RESET, USER
 from tenantry.table.attributes import Item, from_attributes
 from tenantry.table.kinds import Kind
 from tenantry.table.tallies import TALLY
 
 _ALL: list[Kind[Any]] = [
-    *(USER, LOGIN, PASSWORD_RESET, PASSED_TOKEN),
+    *(USER, LOGIN, PASSWORD_RESET, EMAIL_LINK, PASSED_TOKEN),
     *(ORG, ORG_SLUG, EXTERNAL_ID, PROJECT, PROJECT_SLUG),
     *(MEMBERSHIP, OVERRIDE, REMOVAL, INVITE, INVITEE, CUTOFF),
     *(KEY, GRACE, IMPORTED_SECRET),

@@ -6,6 +6,7 @@ from typing import Self
 from tenantry.base import clock, emails, ids
 from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code, Refusal
+from tenantry.base.settings import settings
 from tenantry.records.audit import Change
 from tenantry.records.directory import DIRECTORY_ENTRY, DirectoryEntry, entry_by_email, entry_for
 from tenantry.records.tombstones import add_tombstone
@@ -28,11 +29,22 @@ class User:
     owned_orgs: int = 0
     suspended: bool = False
     ended_sign_ins: list[str] | None = None  # single ones that have not yet expired
+    email_verified: bool = False  # of a password user; see `is_proven`
+    pending_email: str | None = None  # becomes theirs when they prove it
+    pending_invite_id: str | None = None  # which they signed up through, and accept when they prove their email
 
     @property
     def label(self) -> str:
         """A name for them, or for the org that they found without naming it."""
         return self.display_name or (self.email or "").partition("@")[0] or "Personal"
+
+    @property
+    def is_proven(self) -> bool:
+        return self.email_verified or bool(self.identity and self.email)
+
+    def require_proven(self) -> None:
+        if settings().email_proof_required and not self.is_proven:
+            raise Refusal(Code.EMAIL_UNPROVEN, "Confirm your email first, with the link that was mailed to you.")
 
     def require_unsuspended(self) -> None:
         if self.suspended:
@@ -42,9 +54,12 @@ class User:
         return replace(self, session_epoch=self.session_epoch + 1, ended_sign_ins=None)
 
     def with_password(self, password_hash: str | None) -> Self:
-        """Ends every earlier sign-in and reset link."""
+        """Ends every earlier sign-in and reset link, and a change of email that is under way."""
         return replace(
-            self.signed_out_everywhere(), password_hash=password_hash, password_epoch=self.password_epoch + 1
+            self.signed_out_everywhere(),
+            password_hash=password_hash,
+            password_epoch=self.password_epoch + 1,
+            pending_email=None,
         )
 
     def joined(self, org_id: str) -> Self:
@@ -59,6 +74,17 @@ class PasswordReset:
     user_id: str
     token_digest: str
     password_epoch: int
+    expires_at: Timestamp
+    mailed: bool = True  # and so proves the address; the operator hands a link over in some other way
+
+
+@dataclass(frozen=True)
+class EmailLink:
+    """Proves an address, when its own user presents it."""
+
+    user_id: str
+    token_digest: str
+    email: str
     expires_at: Timestamp
 
 
@@ -78,10 +104,22 @@ class Login:
     user_id: str
 
 
-USER = Kind("user", User, key=("{id}", "user"), added={2: ("suspended", "ended_sign_ins")})
+USER = Kind(
+    "user",
+    User,
+    key=("{id}", "user"),
+    added={2: ("suspended", "ended_sign_ins", "email_verified", "pending_email", "pending_invite_id")},
+)
 LOGIN = Kind("login", Login, key=("login#{handle}", "user"))
 PASSWORD_RESET = Kind(
-    "password_reset", PasswordReset, key=("{user_id}", "reset#{token_digest}"), expires=lambda reset: reset.expires_at
+    "password_reset",
+    PasswordReset,
+    key=("{user_id}", "reset#{token_digest}"),
+    expires=lambda reset: reset.expires_at,
+    added={2: ("mailed",)},
+)
+EMAIL_LINK = Kind(
+    "email_link", EmailLink, key=("{user_id}", "link#{token_digest}"), expires=lambda link: link.expires_at
 )
 
 
@@ -117,7 +155,8 @@ def replace_user(tx: Transaction, before: User, after: User) -> None:
     tx.put(USER, after)
     if login_of(after) != login_of(before):
         tx.delete(LOGIN, login_of(before))
-        tx.put(LOGIN, login_of(after))
+        if after.email:
+            tx.put(LOGIN, login_of(after))
     for entry in directory_entries_of(before) - directory_entries_of(after):
         tx.delete(DIRECTORY_ENTRY, entry)
     for entry in directory_entries_of(after) - directory_entries_of(before):

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints, field_validator
 
-from tenantry.base.inputs import Input, KeptName, KnownEmail, Name, Patch, Slug
+from tenantry.base.inputs import Email, Input, KeptName, KnownEmail, Name, Patch, Slug
 from tenantry.features.invites.inputs import Token
 
 Password = Annotated[str, StringConstraints(min_length=8, max_length=256), Field(repr=False)]
@@ -38,10 +38,14 @@ class ResetRequest(Input):
 class ResetConfirmation(Input):
     token: Token
     password: Password
+    start_fresh: Annotated[
+        bool,
+        Field(description="For someone who did not make that account: takes its address for a new user."),
+    ] = False
 
 
 class ProfileChanges(Patch):
-    read_only = ("id", "email", "avatar_url", "created_at")
+    read_only = ("id", "email", "email_verified", "pending_email", "avatar_url", "created_at")
 
     display_name: KeptName | None = None
 
@@ -51,3 +55,12 @@ class ProfileChanges(Patch):
 class PasswordChange(Input):
     current_password: GivenPassword
     password: Password
+
+
+class EmailProof(Input):
+    token: Token
+
+
+class EmailChange(Input):
+    email: Email
+    password: GivenPassword

@@ -52,10 +52,12 @@ def require_password(person: Person, password: str, field: str = "password") -> 
         raise Refusal(Code.FORBIDDEN, f"{field}: is wrong.", field=field, final=True)
 
 
-def commit_with_member_lists(context: RequestContext, user: User, change: Change, *more: Change) -> None:
+def commit_with_member_lists(
+    context: RequestContext, user: User, change: Change, *more: Change, actor_id: str | None = None
+) -> None:
     """Member lists show a copy of the name and the email. Orgs beyond what one transaction holds follow after it."""
     _copy_to_memberships(context.tx, user, user.org_ids[:_ORGS_AT_ONCE])
-    commit(context.tx, user.id, context.request.id, change, *more)
+    commit(context.tx, actor_id or user.id, context.request.id, change, *more)
     with suppress(Unavailable):
         for first in range(_ORGS_AT_ONCE, len(user.org_ids), _ORGS_AT_ONCE):
             transaction.run(partial(_follow, user.id, user.org_ids[first : first + _ORGS_AT_ONCE]))

@@ -1,21 +1,55 @@
-"""Setting a new password through a mailed link."""
+"""Setting a new password through a link."""
 
 import re
+from dataclasses import dataclass, replace
 
 from tenantry.access import limits
+from tenantry.access.callers import Operator
 from tenantry.access.commit import commit
 from tenantry.access.requests import RequestContext
 from tenantry.base import clock, emails, mail, tokens
-from tenantry.base.errors import invalid
+from tenantry.base.errors import Code, Refusal, invalid
 from tenantry.base.inputs import checked
-from tenantry.features.accounts import passwords
+from tenantry.base.settings import settings
+from tenantry.features.accounts import mails, passwords, profile
 from tenantry.features.accounts.inputs import ResetConfirmation, ResetRequest
 from tenantry.records.audit import Change
+from tenantry.records.founding import found_org
+from tenantry.records.orgs import Org, org_at
 from tenantry.records.product import current_product
-from tenantry.records.users import PASSWORD_RESET, USER, PasswordReset, find_by_email, user_at
+from tenantry.records.users import (
+    PASSWORD_RESET,
+    USER,
+    PasswordReset,
+    User,
+    creation_of,
+    find_by_email,
+    insert_user,
+    new_user,
+    replace_user,
+    user_at,
+)
+from tenantry.table.transaction import Transaction
 
 LIFETIME = clock.HOUR
 _TOKEN = re.compile(f"tnr_{tokens.RANDOM_PATTERN}([0-9a-z]{{16}})")
+
+
+@dataclass(frozen=True)
+class OpenLink:
+    """A link whose token was presented, and that still holds."""
+
+    user: User
+    reset: PasswordReset
+
+    @property
+    def may_start_fresh(self) -> bool:
+        """Only where someone else could have made the account under this address."""
+        return not (self.user.is_proven or self.user.suspended)
+
+    def orgs_left_behind(self, tx: Transaction) -> list[Org]:
+        tx.expect(*map(org_at, self.user.org_ids))
+        return [org for org in map(tx.peek, map(org_at, self.user.org_ids)) if org]
 
 
 def request_reset(context: RequestContext, asked: ResetRequest) -> None:
@@ -27,38 +61,67 @@ def request_reset(context: RequestContext, asked: ResetRequest) -> None:
         checked("email", emails.deliverable, asked.email)
     if user is None or user.suspended or not context.request.has_room(limits.reset_mails(user.id)):
         return
-    token = f"tnr_{tokens.random_part()}{user.id.removeprefix('usr_')}"
-    expires_at = clock.later(clock.now(), LIFETIME)
-    context.tx.put(PASSWORD_RESET, PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at))
-    brand = current_product(context.tx).brand
+    token, brand = _stage_link(context.tx, user), current_product(context.tx).brand
     commit(context.tx, user.id, context.request.id, Change("user.password_reset_requested", user.id, None))
-    mail.send(
-        mail.Mail(
-            to=asked.email,
-            subject="Reset your password",
-            lead=f"Someone asked to reset the password of your {brand.name} account.",
-            button="Choose a new password",
-            link=f"{context.request.base_url}/dashboard/reset-password?token={token}",
-            footnote="The link works once, for an hour. If it was not you, ignore this mail: nothing has changed.",
-        ),
-        brand,
-    )
+    mail.send(mails.reset(asked.email, brand, context.request.base_url, token), brand)
 
 
-def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> None:
-    """Ends every earlier sign-in and every other link."""
-    tx = context.tx
+def link_for_support(operator: Operator, email: str, base_url: str) -> str:
+    """No route leads here, so that a leaked root key cannot become a person."""
     passwords.require_on()
-    context.request.count_auth_attempt()
+    user = find_by_email(operator.tx, checked("email", emails.normalize, email))
+    if user is None:
+        raise Refusal(Code.USER_NOT_FOUND, f"Nobody signs in with a password as {email}.")
+    user.require_unsuspended()
+    token = _stage_link(operator.tx, user, mailed=False)
+    operator.commit(Change("user.password_reset_requested", user.id, None))
+    return mails.reset_link(base_url, token)
+
+
+def open_link(tx: Transaction, token: str) -> OpenLink:
+    passwords.require_on()
     user = reset = None
-    if match := _TOKEN.fullmatch(confirmation.token):
+    if match := _TOKEN.fullmatch(token):
         user_id = f"usr_{match[1]}"
         tx.expect(user_at(user_id))
-        reset = tx.peek(PASSWORD_RESET.at(user_id=user_id, token_digest=tokens.digest(confirmation.token)))
+        reset = tx.peek(PASSWORD_RESET.at(user_id=user_id, token_digest=tokens.digest(token)))
         user = tx.get(user_at(user_id))
     if not user or not reset or reset.password_epoch != user.password_epoch or clock.has_passed(reset.expires_at):
         raise invalid("token", "is wrong, used or expired. Ask for a new reset link.")
     user.require_unsuspended()
-    renewed = user.with_password(passwords.hash_password(confirmation.password))
-    tx.put(USER, renewed)
-    commit(tx, user.id, context.request.id, Change("user.password_reset", user.id, None))
+    return OpenLink(user, reset)
+
+
+def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> None:
+    """Ends every earlier sign-in and every other link."""
+    context.request.count_auth_attempt()
+    link = open_link(context.tx, confirmation.token)
+    password_hash = passwords.hash_password(confirmation.password)
+    if confirmation.start_fresh:
+        _start_fresh(context, link, password_hash)
+        return
+    user = link.user.with_password(password_hash)
+    context.tx.put(USER, replace(user, email_verified=user.email_verified or link.reset.mailed, pending_invite_id=None))
+    commit(context.tx, user.id, context.request.id, Change("user.password_reset", user.id, None))
+
+
+def _start_fresh(context: RequestContext, link: OpenLink, password_hash: str) -> None:
+    """The old user keeps their orgs and keys, and loses the address and every way to sign in."""
+    tx, old = context.tx, link.user
+    if not link.may_start_fresh:
+        message = "start_fresh: this account has confirmed its address or has a second factor. Reset it instead."
+        raise Refusal(Code.CANNOT_START_FRESH, message, field="start_fresh")
+    find_by_email(tx, old.email or "")  # its guard passes from the one user to the other
+    retired = replace(old.with_password(None), email=None, pending_invite_id=None)
+    replace_user(tx, old, retired)
+    user = replace(new_user(old.email, None), password_hash=password_hash, email_verified=link.reset.mailed)
+    insert_user(tx, user)
+    founded = found_org(tx, user, user.label).changes if settings().open_signup else []
+    loss = Change("user.updated", old.id, None, before={"email": old.email})
+    profile.commit_with_member_lists(context, retired, loss, creation_of(user), *founded, actor_id=user.id)
+
+
+def _stage_link(tx: Transaction, user: User, *, mailed: bool = True) -> str:
+    token, expires_at = f"tnr_{tokens.random_part()}{user.id.removeprefix('usr_')}", clock.later(clock.now(), LIFETIME)
+    tx.put(PASSWORD_RESET, PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at, mailed))
+    return token

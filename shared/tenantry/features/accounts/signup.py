@@ -12,13 +12,13 @@ from tenantry.base import clock, emails, ids, slugs
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.inputs import checked, parse
 from tenantry.base.settings import settings
-from tenantry.features.accounts import passwords
+from tenantry.features.accounts import email_proof, passwords
 from tenantry.features.accounts.inputs import Signup
-from tenantry.features.invites.accepting import admit, open_invite
+from tenantry.features.invites.accepting import admit, open_invite, require_invitee
 from tenantry.features.keys.issuing import stage_first_secret
 from tenantry.features.projects.views import ProjectView
 from tenantry.records.audit import Change
-from tenantry.records.founding import found_org
+from tenantry.records.founding import Founding, found_org
 from tenantry.records.keys import Key
 from tenantry.records.orgs import Org, OrgView
 from tenantry.records.projects import Project
@@ -49,51 +49,67 @@ def sign_up(context: RequestContext, signup: Signup) -> SignedUp:
         return _sign_up_invited(context, signup, signup.invite_token)
     if not settings().open_signup:
         raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Sign up with the link of an invite.")
-    account, changes = _stage_account(context.tx, signup)
-    # Signed before the commit: if that failed after it, the key would never have been shown.
-    session = sessions.open_session(account.user)
-    commit(context.tx, account.user.id, context.request.id, *changes)
-    project = ProjectView(account.project, is_default=True, owner_id=account.user.id)
-    return SignedUp(session, OrgView(account.org, "owner"), project, account.key_secret)
+    user, founding = _stage_account(context.tx, signup, proven=False)
+    key_secret, minted = (None, []) if settings().email_proof_required else _stage_first_key(context.tx, founding.org)
+    session = _commit(context, user, [*founding.changes, *minted])
+    project = ProjectView(founding.project, is_default=True, owner_id=user.id)
+    return SignedUp(session, OrgView(founding.org, "owner"), project, key_secret)
 
 
 def create_account(email: str, password: str, org_name: str | None = None, org_slug: str | None = None) -> Account:
-    """For the operator, whom neither `Signup=invite` nor a rate limit stops."""
+    """For the operator, whom neither `Signup=invite` nor a rate limit stops, and whose word proves the email."""
     signup = parse(Signup, {"email": email, "password": password, "org_name": org_name, "org_slug": org_slug})
 
     def create(operator: Operator) -> Account:
-        account, changes = _stage_account(operator.tx, signup)
-        operator.commit(*changes)
-        return account
+        user, founding = _stage_account(operator.tx, signup, proven=True)
+        key_secret, minted = _stage_first_key(operator.tx, founding.org)
+        operator.commit(creation_of(user), *founding.changes, *minted)
+        return Account(user, founding.org, founding.project, key_secret)
 
     return as_operator(create)
 
 
 def _sign_up_invited(context: RequestContext, signup: Signup, token: str) -> SignedUp:
-    opened = open_invite(context.tx, token)
+    """An invite proves nothing, as its sender sees the token. Where proof is required, they join once they give it."""
+    tx, waits = context.tx, settings().email_proof_required
+    opened = open_invite(tx, token)
     if signup.email != opened.invite.email:
         signup = _with_deliverable_email(signup)
-    user = _new_user(signup)
-    insert_user(context.tx, user)
-    acceptance, changes = admit(context.tx, opened, user, signup.email)
-    _require_free(context.tx, signup.email)
+    user = replace(_new_user(signup), pending_invite_id=opened.invite.id if waits else None)
+    if emails.same_mailbox(signup.email, opened.invite.email):
+        _require_free(tx, signup.email)
+    require_invitee(tx, opened, user, signup.email)
+    insert_user(tx, user)
+    if waits:
+        return SignedUp(_commit(context, user, []), OrgView(opened.org, None), None, None)
+    acceptance, changes = admit(tx, opened, user)
+    role = "guest" if opened.project else acceptance.role
+    return SignedUp(_commit(context, user, changes), OrgView(opened.org, role), None, None)
+
+
+def _commit(context: RequestContext, user: User, changes: list[Change]) -> Session:
+    # Signed before the commit: if that failed after it, the key would never have been shown.
     session = sessions.open_session(user)
+    send_link = email_proof.stage_link(context, user.id, user.email or "")
     commit(context.tx, user.id, context.request.id, creation_of(user), *changes)
-    return SignedUp(session, OrgView(opened.org, "guest" if opened.project else acceptance.role), None, None)
+    send_link()
+    return session
 
 
-def _stage_account(tx: Transaction, signup: Signup) -> tuple[Account, list[Change]]:
+def _stage_account(tx: Transaction, signup: Signup, *, proven: bool) -> tuple[User, Founding]:
     signup = _with_deliverable_email(signup)
     if signup.org_slug is not None:
         slugs.check_org_slug(signup.org_slug, "org_slug")
     _require_free(tx, signup.email)
-    user = _new_user(signup)
+    user = replace(_new_user(signup), email_verified=proven)
     insert_user(tx, user)
-    founding = found_org(tx, user, signup.org_name or user.label, signup.org_slug, "org_slug")
-    org = founding.org
-    blank = Key(ids.new_scoped_id("key", org.id), org.id, None, "First key", "owner", "test", user.id, clock.now())
+    return user, found_org(tx, user, signup.org_name or user.label, signup.org_slug, "org_slug")
+
+
+def _stage_first_key(tx: Transaction, org: Org) -> tuple[str, list[Change]]:
+    blank = Key(ids.new_scoped_id("key", org.id), org.id, None, "First key", "owner", "test", org.owner_id, clock.now())
     issued, minted = stage_first_secret(tx, blank)
-    return Account(user, org, founding.project, issued.secret), [creation_of(user), *founding.changes, *minted]
+    return issued.secret, minted
 
 
 def _with_deliverable_email(signup: Signup) -> Signup:

@@ -47,7 +47,12 @@ class OpenInvite:
 def open_invite(tx: Transaction, token: str) -> OpenInvite:
     invite_id = invite_id_of(token)
     invite = tx.get(invite_at(invite_id)) if invite_id else None
-    target = invite and tokens.matches(token, invite.token_digest) and validity.target_if_alive(tx, invite)
+    return reopen_invite(tx, invite if invite and tokens.matches(token, invite.token_digest) else None)
+
+
+def reopen_invite(tx: Transaction, invite: Invite | None) -> OpenInvite:
+    """For one whose token has been presented."""
+    target = invite and validity.target_if_alive(tx, invite)
     if not invite or not target:
         raise no_such_invite()
     if clock.has_passed(invite.expires_at):
@@ -57,22 +62,17 @@ def open_invite(tx: Transaction, token: str) -> OpenInvite:
 
 def accept_invite(person: Person, token: str) -> Acceptance:
     opened = open_invite(person.tx, token)
-    acceptance, changes = admit(person.tx, opened, person.user, person.email)
+    require_invitee(person.tx, opened, person.user, person.email)
+    person.require_proven_email()
+    acceptance, changes = admit(person.tx, opened, person.user)
     if changes:
         person.commit(*changes)
     return acceptance
 
 
-def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) -> tuple[Acceptance, list[Change]]:
-    """Stages the access that the invite gives. Someone who already has access keeps their role."""
+def admit(tx: Transaction, opened: OpenInvite, user: User) -> tuple[Acceptance, list[Change]]:
+    """Stages the access that the invite gives its invitee. Someone who already has access keeps their role."""
     invite = opened.invite
-    if not is_invitee(tx, invite, user, email):
-        message = "This invite is for another email address. Sign in with the invited one."
-        if email is None:
-            message = "Your sign-in provider gave no verified email. Verify it there, and allow the email scope."
-        raise Refusal(Code.INVITE_EMAIL_MISMATCH, message, field="email")
-    if opened.org.suspended:
-        raise org_is_suspended()
     tx.expect(tallies.tally_at(invite.org_id, "members"))
     membership = tx.get(membership_at(invite.org_id, user.id))
 
@@ -96,6 +96,16 @@ def admit(tx: Transaction, opened: OpenInvite, user: User, email: str | None) ->
         role = invite.role
         changes.append(_raise_to_invited_role(tx, opened, membership))
     return Acceptance(invite.org_id, invite.project_id, role), changes
+
+
+def require_invitee(tx: Transaction, opened: OpenInvite, user: User, email: str | None) -> None:
+    if not is_invitee(tx, opened.invite, user, email):
+        message = "This invite is for another email address. Sign in with the invited one."
+        if email is None:
+            message = "Your sign-in provider gave no verified email. Verify it there, and allow the email scope."
+        raise Refusal(Code.INVITE_EMAIL_MISMATCH, message, field="email")
+    if opened.org.suspended:
+        raise org_is_suspended()
 
 
 def is_invitee(tx: Transaction, invite: Invite, user: User, email: str | None) -> bool:

@@ -36,6 +36,7 @@ def listing(access: Access) -> Action:
 def send_invite(access: Access, new: NewInvite) -> SentInvite:
     tx = access.tx
     access.require(validity.sending(access.project_id))
+    access.caller.require_proven_email()
     if new.role == "viewer" and not access.project_id:
         raise invalid("role", "an org has no viewers. Invite an admin or a member, or give a project_id.")
     access.require_above(new.role)

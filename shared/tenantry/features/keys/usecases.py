@@ -24,6 +24,7 @@ def mint_key(access: Access, new: NewKey) -> IssuedKey:
     access.require(privileges.managing(access))  # before the default project is read for its environment
     blank = blank_key(access, new)
     _require_issuing(access, blank)
+    access.caller.require_proven_email()
     access.tx.expect(tallies.tally_at(access.scope_id, "keys"))
     retry = IdempotentCall(access.caller, IssuedKey, access.scope_id, new)
     if first := retry.first_answer():
@@ -131,6 +132,7 @@ def rotate_key(access: Access, key: Key, rotation: Rotation) -> IssuedKey:
     if key.generation:
         issued, changes = issuing.stage_rotation(access.tx, key, rotation.grace_seconds)
     else:
+        access.caller.require_proven_email()
         issued, changes = issuing.stage_first_secret(access.tx, key)
     retry.remember(issued)
     access.caller.commit(*changes)

@@ -39,7 +39,7 @@ class NewUser(Input):
 
 
 class UserSettings(Patch):
-    read_only = ("id", "email", "display_name", "avatar_url", "sign_in", "orgs", "created_at")
+    read_only = ("id", "email", "display_name", "avatar_url", "email_verified", "sign_in", "orgs", "created_at")
 
     suspended: Omittable[bool] = None
 

@@ -46,6 +46,7 @@ class ManagedUser(TypedDict):
     email: str | None
     display_name: str | None
     avatar_url: str | None
+    email_verified: bool
     sign_in: Literal["password", "provider"]
     suspended: bool
     orgs: list[Org]
@@ -79,6 +80,7 @@ def managed_user_shape(report: UserReport) -> ManagedUser:
         "email": user.email,
         "display_name": user.display_name,
         "avatar_url": user.avatar_url,
+        "email_verified": user.is_proven,
         "sign_in": "provider" if user.identity else "password",
         "suspended": user.suspended,
         "orgs": list(map(org_shape, report.orgs)),

@@ -68,7 +68,7 @@ def create_user(operator: Operator, new: NewUser) -> UserReport:
     """With no password and no org. "Forgot password" lets them in."""
     if find_by_email(operator.tx, new.email):
         raise email_is_taken()
-    user = new_user(new.email, new.display_name)
+    user = replace(new_user(new.email, new.display_name), email_verified=True)
     insert_user(operator.tx, user)
     operator.commit(creation_of(user))
     return UserReport(user, [])

@@ -34,6 +34,7 @@ def may_create_org(person: Person) -> bool:
 def create_org(person: Person, new: NewOrg) -> OrgView:
     if not may_create_org(person):
         raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Accept an invite first.")
+    person.require_proven_email()
     if new.slug is not None:
         slugs.check_org_slug(new.slug)
     retry = IdempotentCall(person, OrgView, person.id, new)

@@ -36,6 +36,7 @@ def create_project(access: Access, new: NewProject) -> ProjectView:
     if isinstance(access.caller, KeyHolder):
         access.caller.check_environment(environment)
     access.require(Action.CREATE_PROJECT)
+    access.caller.require_proven_email()
     slugs.check_project_slug(new.slug)
 
     tx.expect(slug_at(org.id, new.slug), tallies.tally_at(org.id, "projects"))

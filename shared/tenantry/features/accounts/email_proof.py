@@ -1,0 +1,106 @@
+"""Proving an email, and changing to a new one by proving that."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from tenantry.access import limits
+from tenantry.access.callers import Person
+from tenantry.access.commit import commit
+from tenantry.access.requests import RequestContext
+from tenantry.base import clock, mail, tokens
+from tenantry.base.errors import Code, Refusal, invalid
+from tenantry.base.settings import settings
+from tenantry.features.accounts import mails, profile
+from tenantry.features.accounts.inputs import EmailChange
+from tenantry.features.invites import accepting
+from tenantry.records.audit import Change
+from tenantry.records.invites import invite_at
+from tenantry.records.product import current_product
+from tenantry.records.users import (
+    EMAIL_LINK,
+    USER,
+    EmailLink,
+    User,
+    email_is_taken,
+    find_by_email,
+    replace_user,
+    user_at,
+)
+from tenantry.table import transaction
+from tenantry.table.transaction import Transaction
+
+LIFETIME = clock.DAY
+
+
+def stage_link(context: RequestContext, user_id: str, email: str) -> Callable[[], object]:
+    """Returns what mails it, to be called after the commit."""
+    token, brand = f"tnv_{tokens.random_part()}", current_product(context.tx).brand
+    if settings().mail_from:
+        context.tx.put(EMAIL_LINK, EmailLink(user_id, tokens.digest(token), email, clock.later(clock.now(), LIFETIME)))
+    return partial(mail.send, mails.proof(email, brand, context.request.base_url, token), brand)
+
+
+def resend_link(person: Person) -> None:
+    """To the address that waits for its proof, if there is one."""
+    user = person.user
+    if email := user.pending_email or (None if user.is_proven else user.email):
+        _send_link(person, email)
+
+
+def request_email_change(person: Person, change: EmailChange) -> None:
+    profile.require_password(person, change.password)
+    if change.email == person.user.email:
+        raise invalid("email", "is already your address.")
+    _require_free(person, change.email)
+    person.tx.put(USER, replace(person.user, pending_email=change.email))
+    _send_link(person, change.email)
+
+
+def confirm_email(person: Person, token: str) -> User:
+    """Only the link's own user can present it, so nobody proves a stranger's account by following one."""
+    tx, before = person.tx, person.user
+    link = tx.get(EMAIL_LINK.at(user_id=before.id, token_digest=tokens.digest(token)))
+    if link is None or clock.has_passed(link.expires_at) or link.email not in (before.email, before.pending_email):
+        raise invalid("token", "is wrong, used, expired, or for another account. Ask for a new link.")
+    after = replace(before, email_verified=True, pending_invite_id=None)
+    if moves := link.email != before.email:
+        _require_free(person, link.email)
+        # Reset links went to the old address, so they end with it.
+        after = replace(after, email=link.email, pending_email=None, password_epoch=before.password_epoch + 1)
+    tx.delete(EMAIL_LINK, link)
+    replace_user(tx, before, after)
+    old, new = ({"email": each.email, "email_verified": each.email_verified} for each in (before, after))
+    brand = current_product(tx).brand
+    profile.commit_with_member_lists(person, after, Change("user.updated", after.id, None, before=old, after=new))
+
+    if moves and before.email:
+        mail.send(mails.email_changed(before.email, brand, person.request.base_url, link.email), brand)
+    if before.pending_invite_id:
+        with suppress(Refusal):  # the proof stands, and the invite's own link says what is wrong with it
+            transaction.run(partial(_join, after.id, before.pending_invite_id, person.request.id))
+    return after
+
+
+def _send_link(person: Person, email: str) -> None:
+    if not settings().mail_from:
+        raise Refusal(Code.MAIL_OFF, "This service sends no mail, so an address cannot be confirmed. Contact support.")
+    person.request.once("proof mail", lambda: limits.spend(limits.proof_mails(person.id)))
+    send = stage_link(person, person.id, email)
+    person.commit(Change("user.email_proof_requested", person.id, None, after={"email": email}))
+    send()
+
+
+def _require_free(person: Person, email: str) -> None:
+    holder = find_by_email(person.tx, email)
+    if holder and holder.id != person.id:
+        raise email_is_taken()
+
+
+def _join(user_id: str, invite_id: str, request_id: str, tx: Transaction) -> None:
+    if user := tx.get(user_at(user_id)):
+        opened = accepting.reopen_invite(tx, tx.get(invite_at(invite_id)))
+        accepting.require_invitee(tx, opened, user, user.email)
+        if changes := accepting.admit(tx, opened, user)[1]:
+            commit(tx, user.id, request_id, *changes)
