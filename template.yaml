@@ -130,6 +130,10 @@ Parameters:
     Type: String
     Default: ""
     Description: That table's stream, of new images.
+  ExistingDataSecretArn:
+    Type: String
+    Default: ""
+    Description: The output DataSecretArn of the stack that made that table, if it was another.
 
 Rules:
   ProofNeedsMail:
@@ -161,6 +165,7 @@ Rules:
 Conditions:
   IsProd: !Equals [!Ref Stage, prod]
   UsesOwnTable: !Equals [!Ref ExistingTableName, ""]
+  UsesOwnDataSecret: !Equals [!Ref ExistingDataSecretArn, ""]
   HasGitHubSecret: !Not [!Equals [!Ref GitHubClientSecretArn, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
@@ -179,6 +184,7 @@ Globals:
         STAGE: !Ref Stage
         TABLE_NAME: !If [UsesOwnTable, !Ref Table, !Ref ExistingTableName]
         SESSION_SECRET_ARN: !Ref SessionSecret
+        DATA_SECRET_ARN: !If [UsesOwnDataSecret, !Ref DataSecret, !Ref ExistingDataSecretArn]
         EVENT_BUS_NAME: !Ref EventBus
         DEFAULT_TIER: !Ref DefaultTier
         SIGNUP: !Ref Signup
@@ -219,6 +225,14 @@ Resources:
     Type: AWS::SecretsManager::Secret
     Properties:
       Description: Signs Tenantry's sign-in tokens and seals its stored answers.
+      GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
+
+  DataSecret:
+    Type: AWS::SecretsManager::Secret
+    DeletionPolicy: RetainExceptOnCreate
+    UpdateReplacePolicy: Retain
+    Properties:
+      Description: Encrypts second factors and webhook secrets in Tenantry's table. Never change it.
       GenerateSecretString: {PasswordLength: 64, ExcludePunctuation: true}
 
   EventBus:
@@ -275,7 +289,7 @@ Resources:
       Description: Sign-up, sign-in, orgs
       CodeUri: functions/accounts
       Handler: tenantry_functions.accounts.app.handler
-      Policies: [!Ref TablePolicy, !Ref SignInPolicy, !Ref MailPolicy]
+      Policies: [!Ref TablePolicy, !Ref SignInPolicy, !Ref DataSecretPolicy, !Ref MailPolicy]
       MemorySize: 1024  # Lambda gives CPU in step with memory, and a password hash needs it
       Events:
         Signup:
@@ -311,6 +325,15 @@ Resources:
         MyEmail:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me/email"}
+        Totp:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me/totp"}
+        TotpConfirm:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me/totp/confirm"}
+        TotpDisable:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/me/totp/disable"}
         VerifyEmail:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/auth/verify-email"}
@@ -513,7 +536,7 @@ Resources:
       Description: The dashboard, the API reference, /health and every unknown path
       CodeUri: functions/dashboard
       Handler: tenantry_functions.dashboard.app.handler
-      Policies: [!Ref TablePolicy, !Ref SignInPolicy, !Ref MailPolicy]
+      Policies: [!Ref TablePolicy, !Ref SignInPolicy, !Ref DataSecretPolicy, !Ref MailPolicy]
       MemorySize: 1024  # Lambda gives CPU in step with memory, and a password hash needs it
       Events:
         Everything:
@@ -650,6 +673,17 @@ Resources:
             Resource:
               - !Ref SessionSecret
               - !If [HasGitHubSecret, !Ref GitHubClientSecretArn, !Ref AWS::NoValue]
+
+  DataSecretPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: Read the secret that second factors and webhook secrets are encrypted under.
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: secretsmanager:GetSecretValue
+            Resource: !If [UsesOwnDataSecret, !Ref DataSecret, !Ref ExistingDataSecretArn]
 
   MailPolicy:
     Type: AWS::IAM::ManagedPolicy
@@ -857,6 +891,9 @@ Outputs:
   TableName:
     Description: The table that is served.
     Value: !If [UsesOwnTable, !Ref Table, !Ref ExistingTableName]
+  DataSecretArn:
+    Description: The secret that is kept with the table.
+    Value: !If [UsesOwnDataSecret, !Ref DataSecret, !Ref ExistingDataSecretArn]
   AlarmTopicArn:
     Description: The topic that every alarm notifies.
     Value: !Ref AlarmTopic

@@ -83,6 +83,10 @@ _VALUES: Json = {
     "ProfileChanges.display_name": "Ana",
     "pending_email": None,
     "EmailProof.token": "tnv_Zx81Qa…",
+    "code": "492039",
+    "Totp.secret": "JBSWY3DP…",
+    "uri": "otpauth://totp/Acme:ana%40example.com?secret=JBSWY3DP…",
+    "recovery_codes": ["k3vm-…"],
     "Health.status": "ok",
 }
 

@@ -57,6 +57,7 @@ def describe_admin(admin: argparse.ArgumentParser) -> None:
 
     takes = command("reset-link", "customers:reset_link", "print a link that sets a person's password").add_argument
     takes("email", metavar="EMAIL")
+    takes("--remove-second-factor", action="store_true", help="also remove that, when the link is used")
 
     takes = command(
         "export", "export:export", "print all of an org as JSON Lines, without secrets or hashes"

@@ -102,7 +102,11 @@ def transfer_org(arguments: Namespace) -> None:
 
 def reset_link(arguments: Namespace) -> None:
     base_url = api_url(arguments.stage)
-    link = as_operator(lambda operator: resets.link_for_support(operator, arguments.email, base_url))
+    link = as_operator(
+        lambda operator: resets.link_for_support(
+            operator, arguments.email, base_url, removes_second_factor=arguments.remove_second_factor
+        )
+    )
     show(
         arguments,
         {"url": link},

@@ -15,13 +15,14 @@ from . import files
 
 FORMAT = 1
 
-_MANIFEST, _LOCK, _RUNNING = "tenantry.json", "serve.lock", "running.json"
+_MANIFEST, _LOCK, _RUNNING, _DATA_SECRET = "tenantry.json", "serve.lock", "running.json", "data-secret"
 
 
 @dataclass(frozen=True)
 class DataFolder:
     path: Path
     session_secret: str
+    data_secret: str
     is_new: bool
 
     def announce(self, environment: Mapping[str, str]) -> None:
@@ -69,9 +70,16 @@ def _open(path: Path) -> DataFolder:
         content: dict[str, Any] = json.loads(manifest.read_bytes())
         if content["format"] > FORMAT:
             raise Failure(f"{path} was written by a later Tenantry, in format {content['format']}. Upgrade to open it.")
-        return DataFolder(path, content["session_secret"], is_new)
+        return DataFolder(path, content["session_secret"], _data_secret_in(path), is_new)
     except (ValueError, KeyError, TypeError):
         raise Failure(f"{manifest} is damaged. Delete it: the data stays, and everyone signs in again.") from None
+
+
+def _data_secret_in(path: Path) -> str:
+    """A file apart, since the manifest may be deleted and this may not."""
+    if not (path / _DATA_SECRET).exists():
+        files.replace(path / _DATA_SECRET, [secrets.token_hex(32).encode()])
+    return (path / _DATA_SECRET).read_text().strip()
 
 
 def _try_lock(file: BinaryIO, mode: int, *, tries: int) -> bool:

@@ -18,9 +18,10 @@ _ALREADY_THERE = frozenset(
 )
 
 
-def create_resources(stack: Stack, client: ClientFactory, session_secret: str | None = None) -> None:
+def create_resources(stack: Stack, client: ClientFactory, session_secret: str = "", data_secret: str = "") -> None:
     create_table(stack.table, client("dynamodb"))
     create_secret(stack.environment["SESSION_SECRET_ARN"], session_secret or secrets.token_hex(32), client)
+    create_secret(stack.environment["DATA_SECRET_ARN"], data_secret or secrets.token_hex(32), client)
     with _unless_there():
         client("events").create_event_bus(Name=stack.environment["EVENT_BUS_NAME"])
     if sender := parseaddr(stack.environment["MAIL_FROM"])[1]:

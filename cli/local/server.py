@@ -42,7 +42,7 @@ def serve(port: int, data: Path, workers: int, params: Mapping[str, str], dynamo
         running.callback(api.stop)
         running.callback(worker.stop)
         engine.wait_until_ready()
-        _create_resources(stack, data_folder.session_secret, dynamodb_endpoint)
+        _create_resources(stack, data_folder, dynamodb_endpoint)
         restart_sweeps()
 
         pump = StreamPump(stack, worker.invoke)
@@ -67,9 +67,9 @@ def _local_stack(params: Mapping[str, str], url: str) -> Stack:
     return load_stack({**defaults, **params, **github})
 
 
-def _create_resources(stack: Stack, session_secret: str, dynamodb_endpoint: str | None) -> None:
+def _create_resources(stack: Stack, data: folder.DataFolder, dynamodb_endpoint: str | None) -> None:
     try:
-        resources.create_resources(stack, aws.client, session_secret)
+        resources.create_resources(stack, aws.client, data.session_secret, data.data_secret)
     except aws.AWS_ERRORS as error:
         raise Failure(f"The table could not be set up at {dynamodb_endpoint or 'the engine'}: {error}") from None
     if name := stack.environment["GITHUB_CLIENT_SECRET_ARN"]:

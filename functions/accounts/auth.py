@@ -22,7 +22,7 @@ from .shapes import Accepted, Session, User, session_shape, user_shape
 
 routes = Routes(V1)
 
-NOT_SIGNED_IN = (Code.UNAUTHORIZED, Code.USER_SUSPENDED, Code.PASSWORDS_OFF)
+NOT_SIGNED_IN = (Code.UNAUTHORIZED, Code.SECOND_FACTOR_REQUIRED, Code.USER_SUSPENDED, Code.PASSWORDS_OFF)
 
 
 class Account(Session):

@@ -10,6 +10,7 @@ class User(TypedDict):
     email: str | None
     email_verified: bool
     pending_email: str | None
+    second_factor: bool
     display_name: str | None
     avatar_url: str | None
     created_at: Timestamp
@@ -35,6 +36,7 @@ def user_shape(user: users.User) -> User:
         "email": user.email,
         "email_verified": user.is_proven,
         "pending_email": user.pending_email,
+        "second_factor": user.second_factor is not None,
         "display_name": user.display_name,
         "avatar_url": user.avatar_url,
         "created_at": user.created_at,

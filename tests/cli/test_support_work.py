@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.world import new_team
+from tests.support.world import PASSWORD, add_second_factor, new_team, prove_email
 
 PRODUCT = 'name = "Café"\n\n[plans.scale]\nprojects = 1_000\n'
 
@@ -77,9 +77,20 @@ def test_an_org_is_handed_to_someone_who_is_not_yet_in_it(admin, api, team):
 
 
 def test_a_reset_link_lets_someone_in_with_no_mail_and_proves_no_address(admin, api, team, configure):
-    configure(MailFrom="", PublicUrl="https://id.example.com")
+    configure(MailFrom="")
     page, _, token = json.loads(admin("reset-link", team.owner.email, "--json")[1])["url"].partition("?token=")
     assert page == "https://id.example.com/dashboard/reset-password"
     api.post("/v1/auth/password-reset/confirm", {"token": token, "password": "a newer password"}).ok(204)
     user = api.post("/v1/auth/login", {"email": team.owner.email, "password": "a newer password"}).ok()["user"]
     assert (user["email_verified"], admin("reset-link", "nobody@example.com")[0]) == (False, 1)
+
+
+def test_a_reset_link_removes_the_second_factor_only_if_asked_and_only_when_it_is_used(admin, api, team):
+    prove_email(team.owner)
+    add_second_factor(team.owner)
+    for options, status in (([], 401), (["--remove-second-factor"], 200)):
+        token = admin("reset-link", team.owner.email, *options)[1].rpartition("=")[2].strip()
+        login = {"email": team.owner.email, "password": PASSWORD}
+        api.post("/v1/auth/login", login).refused(401, "second_factor_required")
+        api.post("/v1/auth/password-reset/confirm", {"token": token, "password": PASSWORD}).ok(204)
+        assert api.post("/v1/auth/login", login).status == status

@@ -8,7 +8,7 @@ from tests.support.client import Answer
 from tests.support.mail import open_mailbox
 from tests.support.undo import actions_of, address_of, undone
 from tests.support.wiretap import wiretap
-from tests.support.world import PASSWORD, new_email, new_root_key, new_team, set_tier
+from tests.support.world import PASSWORD, add_second_factor, new_email, new_root_key, new_team, prove_email, set_tier
 
 
 class Contest:
@@ -40,6 +40,8 @@ class Contest:
         self.reset_token = mails_to(self.admin.email)[0].token
         self.org, self.project = f"/v1/orgs/{team.id}", f"/v1/projects/{self.target}"
         self.platform = f"/platform{self.project}"
+        prove_email(self.owner)
+        self.recovery_codes = add_second_factor(self.owner)[1]
         self.root, self.managed = new_root_key(api), f"/v1/operator/orgs/{team.id}"
         self.root.apply(plans={"legacy": {}})
         self.root.set(team, limits={"members": 6}, external_id="held")  # five of six

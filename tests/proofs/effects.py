@@ -8,7 +8,19 @@ from tenantry.table import dynamo
 from tenantry_cli.admin.invariants import INVARIANTS
 from tenantry_cli.admin.snapshot import Snapshot
 
-_IGNORED = ("rev", "ttl", "request_id", "message", "sealed", "last_used_at")
+_IGNORED = (
+    "rev",
+    "ttl",
+    "request_id",
+    "message",
+    "sealed",
+    "pending_totp",
+    "secret",
+    "uri",
+    "recovery_codes",
+    "sealed_secret",
+    "last_used_at",
+)
 _FRESH_EACH_TIME = re.compile(
     r"""
       \b(usr|org|prj|mem|aud|rem|key|inv|rtk|whk)_[0-9a-z]{16,33}\b

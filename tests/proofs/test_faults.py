@@ -4,9 +4,12 @@ Each call meets a seeded third of the faults that it can have, and all of them u
 """
 
 import random
+import time
 from itertools import count
 
+import pyotp
 import pytest
+import time_machine
 
 from tests.proofs.effects import Baseline
 from tests.proofs.faults import FAULTS, timeout
@@ -71,17 +74,33 @@ def test_a_route_gives_the_right_answer_or_503_and_changes_at_most_once(scene, w
 def test_the_requests_that_the_table_of_routes_does_not_reach(own_api, withstands, mailbox):
     team = new_team(own_api)
     own_api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
-    reset = {"token": mailbox(team.owner.email)[0].token, "password": PASSWORD}
+    reset = {"token": mailbox(team.owner.email, "Reset")[0].token, "password": PASSWORD}
     invited = {"email": "invited@example.com", "password": PASSWORD}
     invited["invite_token"] = team.invite(invited["email"], "viewer", team.default)["token"]
 
     withstands(lambda: own_api.post("/v1/auth/password-reset", {"email": team.owner.email})).ok(202)
     withstands(lambda: own_api.post("/v1/auth/password-reset/confirm", reset)).ok(204)
+    withstands(lambda: own_api.post("/v1/auth/password-reset/confirm", reset | {"start_fresh": True})).ok(204)
     withstands(lambda: own_api.post("/v1/auth/signup", invited)).ok(201)
     withstands(lambda: team.owner.delete(f"/v1/orgs/{team.id}")).ok()
     withstands(
         lambda: team.first_key.sending(idempotency_key="k").post(f"/v1/api-keys/{team.first_key.id}/rotate")
     ).ok()
+
+
+def test_the_steps_of_ones_own_account(own_api, withstands, mailbox, clock):
+    clock.to_next_hour()
+    person = new_team(own_api).owner
+    proof = {"token": mailbox(person.email)[0].token}
+    withstands(lambda: person.post("/v1/auth/verify-email", proof)).ok(204)
+    person.post("/v1/auth/verify-email", proof).ok(204)
+    app = pyotp.TOTP(person.post("/v1/me/totp", {"password": PASSWORD}).ok()["secret"])
+    with time_machine.travel(time.time(), tick=False):
+        code = {"code": app.now()}
+        withstands(lambda: person.post("/v1/me/totp/confirm", code)).ok()
+        factors = {"password": PASSWORD, "code": person.post("/v1/me/totp/confirm", code).ok()["recovery_codes"][0]}
+    withstands(lambda: own_api.post("/v1/auth/login", {"email": person.email, **factors})).ok()
+    withstands(lambda: person.post("/v1/me/totp/disable", factors)).ok(204)
 
 
 def test_no_fault_lets_a_bad_key_in_or_calls_a_good_one_bad(own_api, withstands):

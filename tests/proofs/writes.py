@@ -7,6 +7,10 @@ def _slug(slug):
     return {"name": "New", "slug": slug}
 
 
+def _factors(contest):
+    return {"password": PASSWORD, "code": contest.recovery_codes[0]}
+
+
 WRITES = {
     "create": lambda c: c.admin.post("/v1/projects", _slug("wanted")),
     "create_by_key": lambda c: c.org_key.post("/v1/projects", _slug("other")),
@@ -36,6 +40,8 @@ WRITES = {
     "change_email": lambda c: c.member.post("/v1/auth/verify-email", {"token": c.change_tokens[0]}),
     "change_to_the_same_email": lambda c: c.maker.post("/v1/auth/verify-email", {"token": c.change_tokens[1]}),
     "log_in": lambda c: c.api.post("/v1/auth/login", {"email": c.admin.email, "password": PASSWORD}),
+    "log_in_with_code": lambda c: c.api.post("/v1/auth/login", {"email": c.owner.email, **_factors(c)}),
+    "disable_second_factor": lambda c: c.owner.post("/v1/me/totp/disable", _factors(c)),
     "change_name": lambda c: c.member.patch("/v1/me", {"display_name": "New"}),
     "change_password": lambda c: c.admin.post(
         "/v1/me/password", {"current_password": PASSWORD, "password": "another one"}

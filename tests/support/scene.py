@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tests.support.world import PASSWORD, hashed, new_email, new_root_key, new_slug, new_team
+from tests.support.world import PASSWORD, hashed, new_email, new_root_key, new_slug, new_team, prove_email
 
 _LINES = (Path(__file__).parent.parent / "api/rights.txt").read_text().splitlines()
 _HEADING, *_ROWS = (line.split() for line in _LINES if line and not line.startswith("#"))
@@ -15,6 +15,7 @@ class Scene:
 
     def __init__(self, api):
         self.team = team = new_team(api).upgrade()
+        prove_email(team.owner)
         self.other = new_team(api)
         self.project = project = team.project(slug="target")
         self.subject = team.join("member")
@@ -77,11 +78,13 @@ class Scene:
             "signup": {"email": new_email(), "password": PASSWORD},
             "login": {"email": self.subject.email, "password": PASSWORD},
             "password-reset": {"email": new_email()},
-            "confirm": {"token": "wrong", "password": PASSWORD},
+            "confirm": {"code": "000000"} if "totp" in pattern else {"token": "wrong", "password": PASSWORD},
             "me": {"display_name": "New"},
             "password": {"current_password": PASSWORD, "password": PASSWORD},
             "email": {"email": new_email(), "password": PASSWORD},
             "verify-email": {"token": "wrong"},
+            "totp": {"password": PASSWORD},
+            "disable": {"password": PASSWORD, "code": "000000"},
             "transfer": {"user_id": self.subject.id},
             "members": {"user_id": self.subject.id, "role": "viewer"},
             "{user_id}": {"role": "guest" if "orgs" in pattern else "viewer"},

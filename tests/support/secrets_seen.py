@@ -2,7 +2,7 @@
 
 import re
 
-_FIELDS = ("password", "current_password", "token", "key", "api_key", "invite_token")
+_FIELDS = ("password", "current_password", "token", "key", "api_key", "invite_token", "secret")
 _LONG_ENOUGH_TO_BE_UNIQUE = 12
 
 _seen = set()
@@ -10,7 +10,8 @@ _seen = set()
 
 def note(message):
     if isinstance(message, dict):
-        values = (message.get(name) for name in _FIELDS)
+        recovery = message.get("recovery_codes", [])
+        values = (*map(message.get, _FIELDS), *recovery, *(each.replace("-", "") for each in recovery))
         _seen.update(value for value in values if isinstance(value, str) and len(value) >= _LONG_ENOUGH_TO_BE_UNIQUE)
 
 

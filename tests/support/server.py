@@ -100,3 +100,6 @@ def checked_server(data, *arguments):
         check = server.admin("check")
         assert check.returncode == 0, check.stdout
         assert "Traceback" not in server.output
+        # A laptop's mail is shown on purpose, and so is the first account.
+        logged = [line for line in server.output.partition("Ctrl-C")[2].splitlines() if not line.startswith("  |")]
+        assert not secrets_seen.found_in("\n".join([(server.data / "journal.jsonl").read_text(), *logged]))

@@ -4,11 +4,14 @@ import hashlib
 import secrets
 from dataclasses import dataclass
 
+import pyotp
+
 from tenantry.access.operators import as_operator
 from tenantry.features.operator import orgs, root_keys
 from tenantry.features.operator.inputs import NewRootKey, OrgSettings
 from tests.support import secrets_seen
 from tests.support.client import Client
+from tests.support.mail import open_mailbox
 
 PASSWORD = "correct horse battery"
 
@@ -105,6 +108,18 @@ def hashed(secret, project, **fields):
     """A row for an import."""
     digest = hashlib.sha256(secret.encode()).hexdigest()
     return {"project_id": project, "name": "Old", "hash": digest, "algorithm": "sha256", **fields}
+
+
+def prove_email(person):
+    with open_mailbox() as mails_to:
+        person.post("/v1/auth/verify-email/resend").ok(202)
+    person.post("/v1/auth/verify-email", {"token": mails_to(person.email)[0].token}).ok(204)
+
+
+def add_second_factor(person):
+    """For someone whose email is proven. Returns their authenticator app, and their recovery codes."""
+    app = pyotp.TOTP(person.post("/v1/me/totp", {"password": PASSWORD}).ok()["secret"])
+    return app, person.post("/v1/me/totp/confirm", {"code": app.now()}).ok()["recovery_codes"]
 
 
 def set_tier(org_id, tier):

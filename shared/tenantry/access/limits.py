@@ -18,6 +18,7 @@ from tenantry.records.projects import Project
 
 RESET_MAILS_AN_HOUR = 3
 PROOF_MAILS_AN_HOUR = 5
+WRONG_CODES_AN_HOUR = 10
 _EXACT_BELOW = 100  # under this many a minute, a write for each request costs little
 
 _spent_in_old_place: LocalCache[Meter, int] = LocalCache(capacity=10_000)
@@ -125,6 +126,12 @@ def reset_mails(user_id: str) -> Limit:
 
 def proof_mails(user_id: str) -> Limit:
     return Limit(user_id, "proof", clock.end_of_hour, Allowance(PROOF_MAILS_AN_HOUR), "Too many mails were sent.")
+
+
+def wrong_codes(user_id: str) -> Limit:
+    """Only someone who has the password gets this far, so a stranger cannot use them up."""
+    used_up = "There were too many wrong codes. A recovery code still works."
+    return Limit(user_id, "codes", clock.end_of_hour, Allowance(WRONG_CODES_AN_HOUR), used_up)
 
 
 def _rate(partition: str, subject_id: str, limit: int) -> Limit:

@@ -25,6 +25,7 @@ class Code(StrEnum):
     NO_ACTIVE_ORG = "no_active_org", 400
 
     UNAUTHORIZED = "unauthorized", 401
+    SECOND_FACTOR_REQUIRED = "second_factor_required", 401
     PROJECT_LIMIT_REACHED = "project_limit_reached", 402
     MEMBER_LIMIT_REACHED = "member_limit_reached", 402
 
@@ -63,6 +64,8 @@ class Code(StrEnum):
     OWNS_ORG = "owns_org", 409
     ORG_NOT_EMPTY = "org_not_empty", 409
     CANNOT_START_FRESH = "cannot_start_fresh", 409
+    SECOND_FACTOR_ON = "second_factor_on", 409
+    SECOND_FACTOR_OFF = "second_factor_off", 409
     MAIL_OFF = "mail_off", 409
     HASH_TAKEN = "hash_taken", 409
     KEY_REVOKED = "key_revoked", 409

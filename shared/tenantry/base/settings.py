@@ -9,6 +9,7 @@ class Settings(NamedTuple):
     stage: str
     table_name: str
     session_secret_arn: str
+    data_secret_arn: str
     event_bus_name: str
     default_tier: str
     open_signup: bool
@@ -47,6 +48,7 @@ def _read() -> Settings:
         # A variable that is set to nothing may not be set at all.
         password_sign_in=env.get("PASSWORD_SIGN_IN") != "off",
         email_proof_required=env.get("EMAIL_PROOF") == "required",
+        data_secret_arn=env.get("DATA_SECRET_ARN", ""),
         key_prefix=env.get("KEY_PREFIX", ""),
         public_url=env.get("PUBLIC_URL", "").rstrip("/"),
         upgrade_url=env.get("UPGRADE_URL", ""),

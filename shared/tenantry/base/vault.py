@@ -22,9 +22,13 @@ def secret(arn: str) -> str:
     return value
 
 
-def derived_key(purpose: Literal["sessions", "sealing", "forms"]) -> bytes:
-    """A key for each purpose, so that nothing signed or sealed for one passes for another."""
-    return hmac.digest(secret(settings().session_secret_arn).encode(), purpose.encode(), "sha256")
+def derived_key(purpose: Literal["sessions", "sealing", "forms", "tickets", "data"]) -> bytes:
+    """A key for each purpose, so that nothing signed or sealed for one passes for another.
+
+    What is sealed for good has a secret of its own, so that the other can be replaced at any time.
+    """
+    arn = settings().data_secret_arn if purpose == "data" else settings().session_secret_arn
+    return hmac.digest(secret(arn).encode(), purpose.encode(), "sha256")
 
 
 def _fetch(arn: str, retries: int) -> str:

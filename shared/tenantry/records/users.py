@@ -1,7 +1,7 @@
 """People, the logins that lead to them, and their reset links."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, TypedDict
 
 from tenantry.base import clock, emails, ids
 from tenantry.base.clock import Timestamp
@@ -12,6 +12,12 @@ from tenantry.records.directory import DIRECTORY_ENTRY, DirectoryEntry, entry_by
 from tenantry.records.tombstones import add_tombstone
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
+
+
+class SecondFactor(TypedDict):
+    sealed_secret: str
+    used_steps: list[int]  # the latest, so that a code works once
+    recovery_digests: list[str]
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,8 @@ class User:
     email_verified: bool = False  # of a password user; see `is_proven`
     pending_email: str | None = None  # becomes theirs when they prove it
     pending_invite_id: str | None = None  # which they signed up through, and accept when they prove their email
+    second_factor: SecondFactor | None = None
+    pending_totp: str | None = None  # sealed; becomes the second factor with its first right code
 
     @property
     def label(self) -> str:
@@ -54,12 +62,13 @@ class User:
         return replace(self, session_epoch=self.session_epoch + 1, ended_sign_ins=None)
 
     def with_password(self, password_hash: str | None) -> Self:
-        """Ends every earlier sign-in and reset link, and a change of email that is under way."""
+        """Ends every earlier sign-in and reset link, and whatever those had under way."""
         return replace(
             self.signed_out_everywhere(),
             password_hash=password_hash,
             password_epoch=self.password_epoch + 1,
             pending_email=None,
+            pending_totp=None,
         )
 
     def joined(self, org_id: str) -> Self:
@@ -76,6 +85,7 @@ class PasswordReset:
     password_epoch: int
     expires_at: Timestamp
     mailed: bool = True  # and so proves the address; the operator hands a link over in some other way
+    removes_second_factor: bool = False
 
 
 @dataclass(frozen=True)
@@ -108,7 +118,17 @@ USER = Kind(
     "user",
     User,
     key=("{id}", "user"),
-    added={2: ("suspended", "ended_sign_ins", "email_verified", "pending_email", "pending_invite_id")},
+    added={
+        2: (
+            "suspended",
+            "ended_sign_ins",
+            "email_verified",
+            "pending_email",
+            "pending_invite_id",
+            "second_factor",
+            "pending_totp",
+        )
+    },
 )
 LOGIN = Kind("login", Login, key=("login#{handle}", "user"))
 PASSWORD_RESET = Kind(
@@ -116,7 +136,7 @@ PASSWORD_RESET = Kind(
     PasswordReset,
     key=("{user_id}", "reset#{token_digest}"),
     expires=lambda reset: reset.expires_at,
-    added={2: ("mailed",)},
+    added={2: ("mailed", "removes_second_factor")},
 )
 EMAIL_LINK = Kind(
     "email_link", EmailLink, key=("{user_id}", "link#{token_digest}"), expires=lambda link: link.expires_at

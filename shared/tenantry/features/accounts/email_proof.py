@@ -14,6 +14,7 @@ from tenantry.base.errors import Code, Refusal, invalid
 from tenantry.base.settings import settings
 from tenantry.features.accounts import mails, profile
 from tenantry.features.accounts.inputs import EmailChange
+from tenantry.features.accounts.second_factor import require_code
 from tenantry.features.invites import accepting
 from tenantry.records.audit import Change
 from tenantry.records.invites import invite_at
@@ -54,7 +55,7 @@ def request_email_change(person: Person, change: EmailChange) -> None:
     if change.email == person.user.email:
         raise invalid("email", "is already your address.")
     _require_free(person, change.email)
-    person.tx.put(USER, replace(person.user, pending_email=change.email))
+    person.tx.put(USER, replace(require_code(person.user, change.code), pending_email=change.email))
     _send_link(person, change.email)
 
 

@@ -7,6 +7,7 @@ from tenantry.features.invites.inputs import Token
 
 Password = Annotated[str, StringConstraints(min_length=8, max_length=256), Field(repr=False)]
 GivenPassword = Annotated[str, Field(repr=False)]
+GivenCode = Annotated[str, StringConstraints(max_length=100)]
 
 
 def _none_if_blank(value: object) -> object:
@@ -29,6 +30,7 @@ class Login(Input):
     # Neither is held to the rules of sign-up: whatever is wrong gets the same 401.
     email: str
     password: GivenPassword
+    code: GivenCode | None = None
 
 
 class ResetRequest(Input):
@@ -45,7 +47,7 @@ class ResetConfirmation(Input):
 
 
 class ProfileChanges(Patch):
-    read_only = ("id", "email", "email_verified", "pending_email", "avatar_url", "created_at")
+    read_only = ("id", "email", "email_verified", "pending_email", "second_factor", "avatar_url", "created_at")
 
     display_name: KeptName | None = None
 
@@ -64,3 +66,17 @@ class EmailProof(Input):
 class EmailChange(Input):
     email: Email
     password: GivenPassword
+    code: GivenCode | None = None
+
+
+class NewFactor(Input):
+    password: GivenPassword
+
+
+class FactorConfirmation(Input):
+    code: GivenCode
+
+
+class FactorRemoval(Input):
+    password: GivenPassword
+    code: GivenCode

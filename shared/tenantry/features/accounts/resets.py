@@ -45,7 +45,7 @@ class OpenLink:
     @property
     def may_start_fresh(self) -> bool:
         """Only where someone else could have made the account under this address."""
-        return not (self.user.is_proven or self.user.suspended)
+        return not (self.user.is_proven or self.user.suspended or self.user.second_factor)
 
     def orgs_left_behind(self, tx: Transaction) -> list[Org]:
         tx.expect(*map(org_at, self.user.org_ids))
@@ -66,14 +66,14 @@ def request_reset(context: RequestContext, asked: ResetRequest) -> None:
     mail.send(mails.reset(asked.email, brand, context.request.base_url, token), brand)
 
 
-def link_for_support(operator: Operator, email: str, base_url: str) -> str:
+def link_for_support(operator: Operator, email: str, base_url: str, *, removes_second_factor: bool = False) -> str:
     """No route leads here, so that a leaked root key cannot become a person."""
     passwords.require_on()
     user = find_by_email(operator.tx, checked("email", emails.normalize, email))
     if user is None:
         raise Refusal(Code.USER_NOT_FOUND, f"Nobody signs in with a password as {email}.")
     user.require_unsuspended()
-    token = _stage_link(operator.tx, user, mailed=False)
+    token = _stage_link(operator.tx, user, mailed=False, removes_second_factor=removes_second_factor)
     operator.commit(Change("user.password_reset_requested", user.id, None))
     return mails.reset_link(base_url, token)
 
@@ -100,9 +100,12 @@ def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> N
     if confirmation.start_fresh:
         _start_fresh(context, link, password_hash)
         return
-    user = link.user.with_password(password_hash)
+    user, changes = link.user.with_password(password_hash), [Change("user.password_reset", link.user.id, None)]
+    if link.reset.removes_second_factor and user.second_factor:
+        user = replace(user, second_factor=None)
+        changes.append(Change("user.second_factor_disabled", user.id, None))
     context.tx.put(USER, replace(user, email_verified=user.email_verified or link.reset.mailed, pending_invite_id=None))
-    commit(context.tx, user.id, context.request.id, Change("user.password_reset", user.id, None))
+    commit(context.tx, user.id, context.request.id, *changes)
 
 
 def _start_fresh(context: RequestContext, link: OpenLink, password_hash: str) -> None:
@@ -121,7 +124,10 @@ def _start_fresh(context: RequestContext, link: OpenLink, password_hash: str) ->
     profile.commit_with_member_lists(context, retired, loss, creation_of(user), *founded, actor_id=user.id)
 
 
-def _stage_link(tx: Transaction, user: User, *, mailed: bool = True) -> str:
+def _stage_link(tx: Transaction, user: User, *, mailed: bool = True, removes_second_factor: bool = False) -> str:
     token, expires_at = f"tnr_{tokens.random_part()}{user.id.removeprefix('usr_')}", clock.later(clock.now(), LIFETIME)
-    tx.put(PASSWORD_RESET, PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at, mailed))
+    tx.put(
+        PASSWORD_RESET,
+        PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at, mailed, removes_second_factor),
+    )
     return token

@@ -1,21 +1,31 @@
-"""Signing in and out, and deleting one's own user."""
+"""Signing in and out."""
+
+import hmac
 
 from tenantry.access import sessions
 from tenantry.access.callers import Person
 from tenantry.access.commit import commit
 from tenantry.access.requests import RequestContext
 from tenantry.access.sessions import Session
-from tenantry.base import emails
+from tenantry.base import clock, emails, ids, vault
+from tenantry.base.clock import Timestamp
 from tenantry.base.errors import Code, Refusal, unauthorized
 from tenantry.features.accounts import passwords
 from tenantry.features.accounts.inputs import Login
+from tenantry.features.accounts.second_factor import require_code
 from tenantry.records.audit import Change
-from tenantry.records.members import end_membership, membership_at, removal_of
-from tenantry.records.orgs import org_at
-from tenantry.records.users import USER, User, find_by_email, remove_user
+from tenantry.records.users import USER, User, find_by_email, user_at
 
-# A transaction takes 100 actions and leaving an org takes six. The sweep sees to any further orgs.
-_ORGS_LEFT_AT_ONCE = 15
+_TICKET_LASTS = 10 * clock.MINUTE
+
+
+class CodeNeeded(Refusal):
+    """The password was right. `ticket` says so to `log_in_with_ticket`."""
+
+    def __init__(self, user: User) -> None:
+        message = "This account has a second factor. Send the code from its authenticator app, or a recovery code."
+        super().__init__(Code.SECOND_FACTOR_REQUIRED, message)
+        self.ticket = _ticket_for(user, clock.later(clock.now(), _TICKET_LASTS))
 
 
 def log_in(context: RequestContext, login: Login) -> Session:
@@ -28,7 +38,26 @@ def log_in(context: RequestContext, login: Login) -> Session:
     stored = user.password_hash if user else None
     if not context.request.once(stored, lambda: passwords.is_correct(login.password, stored)) or user is None:
         raise unauthorized("The email or the password is wrong.")
-    return sign_in(context, user)
+    user.require_unsuspended()
+    if user.second_factor and not login.code:
+        raise CodeNeeded(user)
+    return _sign_in_with_code(context, user, login.code)
+
+
+def log_in_with_ticket(context: RequestContext, ticket: str, code: str) -> Session:
+    """The second step, for a page that asks for the code after the password, and must not keep that meanwhile."""
+    passwords.require_on()
+    context.request.count_auth_attempt()
+    user_id, _, rest = ticket.partition(" ")
+    user = context.tx.get(user_at(user_id)) if ids.is_id("usr", user_id) else None
+    expires_at = Timestamp(rest.partition(" ")[0])
+    if (
+        not user
+        or not hmac.compare_digest(ticket.encode(), _ticket_for(user, expires_at).encode())
+        or clock.has_passed(expires_at)
+    ):
+        raise unauthorized("That took too long. Sign in again.")
+    return _sign_in_with_code(context, user, code)
 
 
 def sign_in(context: RequestContext, user: User, *changes: Change) -> Session:
@@ -48,19 +77,16 @@ def end_this_sign_in(person: Person) -> None:
     _sign_out(person, sessions.without_sign_in(person.user, person.request.credential or ""))
 
 
-def delete_user(person: Person) -> None:
-    tx, user = person.tx, person.user
-    if user.owned_orgs:
-        raise Refusal(Code.OWNS_ORG, "You still own an org. Transfer or delete it first.")
-    org_ids = user.org_ids[:_ORGS_LEFT_AT_ONCE]
-    tx.expect(*map(org_at, org_ids), *(membership_at(org_id, user.id) for org_id in org_ids))
-    changes = [Change("user.deleted", user.id, None)]
-    for org_id in org_ids:
-        if tx.get(org_at(org_id)) and (membership := tx.get(membership_at(org_id, user.id))):
-            end_membership(tx, membership, user.email)
-            changes.append(removal_of(membership))
-    remove_user(tx, user)
-    person.commit(*changes)
+def _sign_in_with_code(context: RequestContext, user: User, code: str | None) -> Session:
+    if user.second_factor:
+        user = require_code(user, code, if_wrong=Code.UNAUTHORIZED)
+        context.tx.put(USER, user)
+    return sign_in(context, user)
+
+
+def _ticket_for(user: User, expires_at: Timestamp) -> str:
+    signed = f"{user.id} {expires_at} {user.session_epoch}".encode()
+    return f"{user.id} {expires_at} {hmac.new(vault.derived_key('tickets'), signed, 'sha256').hexdigest()}"
 
 
 def _sign_out(person: Person, user: User) -> None:

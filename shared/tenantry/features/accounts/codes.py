@@ -1,0 +1,86 @@
+"""The codes of a second factor: six digits from an authenticator app, or a recovery code. Each works once."""
+
+import hmac
+import secrets
+import time
+from dataclasses import replace
+
+import pyotp
+
+from tenantry.access import limits
+from tenantry.base import sealing, tokens
+from tenantry.base.errors import Unavailable
+from tenantry.records.users import SecondFactor, User
+
+_STEP_SECONDS = 30
+_DRIFTS = (0, -1, 1)  # in steps: the app's clock may be off, and typing takes time
+_RECOVERY_CODES = 10
+_RECOVERY_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # none that is easily read as another
+_RECOVERY_LENGTH = 16  # 79 bits, so neither guesses nor the hash need slowing down
+
+
+def new_secret(user: User) -> tuple[str, str]:
+    """In the clear, and sealed."""
+    secret = pyotp.random_base32()
+    return secret, sealing.seal(f"totp {user.id}", secret.encode(), lasting=True)
+
+
+def uri_for(user: User, secret: str, issuer: str) -> str:
+    return pyotp.TOTP(secret).provisioning_uri(name=user.email, issuer_name=issuer)
+
+
+def new_factor(user: User, sealed: str, code: str) -> tuple[SecondFactor, list[str]] | None:
+    """With its recovery codes, if the code is right."""
+    step = _step_of(user, sealed, _bare(code))
+    if step is None:
+        return None
+    recovery = [
+        "".join(secrets.choice(_RECOVERY_LETTERS) for _ in range(_RECOVERY_LENGTH)) for _ in range(_RECOVERY_CODES)
+    ]
+    factor = SecondFactor(
+        sealed_secret=sealed, used_steps=[step], recovery_digests=[_digest(user, each) for each in recovery]
+    )
+    return factor, ["-".join(each[start : start + 4] for start in range(0, len(each), 4)) for each in recovery]
+
+
+def after_using(user: User, factor: SecondFactor, code: str) -> User | None:
+    """The user with that code used up, for the caller to store. None if it is wrong or used."""
+    code = _bare(code)
+    if len(code) == _RECOVERY_LENGTH:
+        left = [each for each in factor["recovery_digests"] if each != _digest(user, code)]
+        is_right = left != factor["recovery_digests"]
+        return replace(user, second_factor=factor | {"recovery_digests": left}) if is_right else None
+    # Spent before the look, or many guesses at once would all get one.
+    refund = limits.spend(limits.wrong_codes(user.id))
+    try:
+        step = _step_of(user, factor["sealed_secret"], code)
+    except Unavailable:
+        refund()
+        raise
+    if step is None:
+        return None
+    refund()
+    if step in factor["used_steps"]:
+        return None
+    return replace(
+        user, second_factor=factor | {"used_steps": sorted([*factor["used_steps"], step])[-2 * len(_DRIFTS) :]}
+    )
+
+
+def _step_of(user: User, sealed: str, code: str) -> int | None:
+    secret, now = sealing.unseal(f"totp {user.id}", sealed, lasting=True), int(time.time()) // _STEP_SECONDS
+    steps = (now + drift for drift in _DRIFTS)
+    right = (
+        step
+        for step in steps
+        if secret and hmac.compare_digest(pyotp.HOTP(secret.decode()).at(step).encode(), code.encode())
+    )
+    return next(right, None)
+
+
+def _bare(code: str) -> str:
+    return "".join(filter(str.isalnum, code)).lower()
+
+
+def _digest(user: User, recovery_code: str) -> str:
+    return tokens.digest(f"{user.id} {recovery_code}")

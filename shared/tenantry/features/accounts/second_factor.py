@@ -1,0 +1,72 @@
+"""Turning a second factor on and off, and asking for its code."""
+
+from dataclasses import dataclass, field, replace
+
+from tenantry.access.callers import Person
+from tenantry.base.errors import Code, Refusal, invalid
+from tenantry.base.settings import settings
+from tenantry.features.accounts import codes, passwords, profile
+from tenantry.features.accounts.inputs import FactorRemoval
+from tenantry.records.audit import Change
+from tenantry.records.product import current_product
+from tenantry.records.users import USER, User
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    secret: str = field(repr=False)
+    uri: str = field(repr=False)
+
+
+def begin(person: Person, password: str) -> Enrolment:
+    profile.require_password(person, password)
+    if person.user.second_factor:
+        raise _already_on()
+    if settings().mail_from and not person.user.is_proven:
+        # Or whoever signed up under another's address could keep its owner out for good.
+        raise Refusal(Code.EMAIL_UNPROVEN, "Confirm your email before you turn on a second factor.")
+    secret, sealed = codes.new_secret(person.user)
+    enrolment = Enrolment(secret, codes.uri_for(person.user, secret, current_product(person.tx).brand.name))
+    person.tx.put(USER, replace(person.user, pending_totp=sealed))
+    person.commit(Change("user.second_factor_requested", person.id, None))
+    return enrolment
+
+
+def confirm(person: Person, code: str) -> list[str]:
+    """Returns the recovery codes."""
+    passwords.require_on()
+    user = person.user
+    if user.second_factor:
+        raise _already_on()
+    if user.pending_totp is None:
+        raise Refusal(Code.SECOND_FACTOR_OFF, "No second factor is being set up. Start again.")
+    made = codes.new_factor(user, user.pending_totp, code)
+    if made is None:
+        raise invalid("code", "is wrong. Type the six digits that your authenticator app shows now.")
+    person.tx.put(USER, replace(user, second_factor=made[0], pending_totp=None))
+    person.commit(Change("user.second_factor_enabled", user.id, None))
+    return made[1]
+
+
+def disable(person: Person, removal: FactorRemoval) -> None:
+    profile.require_password(person, removal.password)
+    if person.user.second_factor is None:
+        raise Refusal(Code.SECOND_FACTOR_OFF, "You have no second factor.")
+    person.tx.put(USER, replace(require_code(person.user, removal.code), second_factor=None))
+    person.commit(Change("user.second_factor_disabled", person.id, None))
+
+
+def require_code(user: User, code: str | None, *, if_wrong: Code = Code.FORBIDDEN) -> User:
+    """After the password. Returns the user with the code used up, which the caller must store."""
+    if user.second_factor is None:
+        return user
+    if not code:
+        message = "code: is required. Give the one from your authenticator app, or a recovery code."
+        raise Refusal(Code.SECOND_FACTOR_REQUIRED, message, field="code")
+    if used := codes.after_using(user, user.second_factor, code):
+        return used
+    raise Refusal(if_wrong, "code: is wrong, or has been used. Wait for the next one.", field="code", final=True)
+
+
+def _already_on() -> Refusal:
+    return Refusal(Code.SECOND_FACTOR_ON, "You already have a second factor. Turn it off first.")
