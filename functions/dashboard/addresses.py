@@ -28,6 +28,11 @@ def of_scope(access: Access, section: str) -> str:
     return f"{HOME}/{access.project_id}/{section}" if access.project_id else of_org(access.org.id, section)
 
 
+def of_key(key_id: str) -> str:
+    """A key's id names its project or org."""
+    return f"/dashboard/api-keys/{key_id}"
+
+
 def with_org(address: str, org_id: str) -> str:
     rest = address.removeprefix("/dashboard/")
     return of_org(org_id, rest) if rest.partition("?")[0] in _ORG_SECTIONS and ids.is_id("org", org_id) else address

@@ -27,7 +27,9 @@ _LABELS = {
     "environment": "Mode",
     "envs": "Environments",
     "env_name": "Environment",
-    "cell_scopes": "Regions",
+    "cell_scopes": "Cells",
+    "permissions": "Permissions",
+    "allowed_ips": "Allowed IP addresses",
     "prefix": "Key",
     "expires_at": "Expires",
     "rate_limit_per_minute": "Requests a minute",
@@ -41,6 +43,7 @@ _BUT_THE_NAME = _ALL[1:]
 
 _EVERYWHERE = {
     "key.created": Event("Key created", "created the key {target}", _BUT_THE_NAME),
+    "key.updated": Event("Key changed", "changed the key {target}", _ALL),
     "key.rotated": Event("Key rotated", "rotated the key {target}", ("prefix",)),
     "key.revoked": Event("Key revoked", "revoked the key {target}"),
     "invite.created": Event("Invite sent", "invited {email} as {role}"),
@@ -120,12 +123,16 @@ def _deed_of(entry: AuditEntry, latest: Mapping[str, Any]) -> str | None:
     """Where one action covers what a person would call two things."""
     if entry.action == "member.removed" and entry.actor_id == entry.target_id:
         return "left the organization"
+    if "enabled" in latest:
+        return "enabled the key {target}" if latest["enabled"] else "disabled the key {target}"
     if "suspended" in latest:
         return "suspended the organization" if latest["suspended"] else "lifted the organization's suspension"
     if entry.action == "org.updated" and not latest.keys() & _LABELS.keys():
         return "changed the organization's limits" if "limits" in latest else "updated its records of the organization"
     if latest.get("role") == NO_ACCESS:
         return "removed {target} from this project" if entry.action == "override.set" else "let {target} back in"
+    if entry.actor_id == entry.target_id and entry.action in ("override.set", "member.updated"):
+        return "became {role} of this project" if entry.project_id else "became {role}"
     return None
 
 

@@ -1,6 +1,7 @@
 """The API's refusals are written for programmers. These are the same things in the words of the pages."""
 
 import re
+from collections.abc import Iterable
 
 from tenantry.base.errors import Code, InvalidInput, Refusal
 
@@ -26,6 +27,8 @@ _TERMS = (
     (r"^should be greater than or equal to", "must be at least"),
     (r"^should be less than or equal to", "must be at most"),
     (r"^should\b", "must"),
+    (r"^is in the past.*", "choose a day that has not passed."),
+    (r"^must be an ISO 8601 time.*", "choose a day."),
     (r"^is ", "this is "),
     (r"^(already has|has|holds|takes) ", r"this \1 "),
 )
@@ -54,3 +57,11 @@ def a(role: str) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def grouped(permissions: Iterable[str]) -> dict[str, list[str]]:
+    """`jobs:read` and `jobs:write` are both under Jobs."""
+    groups: dict[str, list[str]] = {}
+    for name in permissions:
+        groups.setdefault(name.rpartition(":")[0].replace("_", " ").capitalize() or "General", []).append(name)
+    return groups

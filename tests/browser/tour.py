@@ -1,9 +1,26 @@
 """Every page of the dashboard, empty and full, and every kind of dialog. Each stop yields its name."""
 
-from tests.browser.driving import click, fill, follow, in_dialog, sign_in
-from tests.support.world import PASSWORD, new_email, new_slug, new_team, sign_up
+import random
+from datetime import UTC, datetime, timedelta
 
-_SECTIONS = ("api-keys", "members", "audit", "settings")
+from tenantry.records.usage import start_adding
+from tests.browser.driving import click, fill, follow, in_dialog, sign_in
+from tests.support.world import PASSWORD, new_email, new_team, sign_up
+
+_SECTIONS = ("api-keys", "usage", "members", "audit", "settings")
+_PRODUCT = {
+    "name": "Acme",
+    "color": "#0f766e",
+    "docs_url": "https://acme.example/docs",
+    "example_url": "https://api.acme.example/v1/jobs",
+    "key_options": ["allowed_ips", "env_name", "cell_scopes"],
+    "plans": {"pro": {"members": 10, "monthly_quota": 500_000, "features": ["exports"]}},
+    "permissions": {
+        "jobs:read": {"role": "viewer", "description": "List and read jobs"},
+        "jobs:write": {"role": "member", "description": "Start and cancel jobs"},
+        "files:read": {"role": "viewer", "description": "Download results"},
+    },
+}
 
 
 def _visit(page, prefix, project):
@@ -48,7 +65,7 @@ def first_run(page, api, root, mailbox):
 
 
 def busy_org(page, api, root, mailbox):
-    team, project = _furnished(api)
+    team, project = _furnished(api, root)
     sign_in(page, team.owner)
     yield from _visit(page, "full", project)
     for address, openers in {
@@ -62,6 +79,21 @@ def busy_org(page, api, root, mailbox):
             page.get_by_role("dialog").wait_for()
             yield f"dialog {opener}"
     page.reload()
+    click(page, "Create key")
+    page.get_by_label("Restricted").check()
+    page.get_by_text("More options").click()
+    yield "dialog Create key, unfolded"
+    for name, query in {"all keys": "status=all", "key elsewhere": "q=first", "no key": "q=nothing"}.items():
+        page.goto(f"/dashboard/projects/{project}/api-keys?{query}")
+        yield name
+    page.locator("#project-switcher summary").click()
+    yield "switcher"
+    page.goto(f"/dashboard/projects/{project}/api-keys")
+    follow(page, "Storefront")
+    yield "key"
+    click(page, "Edit")
+    yield "dialog Edit"
+    page.goto(f"/dashboard/projects/{project}/api-keys")
     in_dialog(page, "Create key", "Create", name="Search indexer")
     yield "new key"
     follow(page, "Settings")
@@ -71,8 +103,9 @@ def busy_org(page, api, root, mailbox):
     yield "env in use"
 
 
-def _furnished(api):
-    team = new_team(api, org_name="Northwind", display_name="Ana Ruiz").upgrade("pro")
+def _furnished(api, root):
+    root.apply(**_PRODUCT)
+    team = new_team(api, email="ana@northwind.example", org_name="Northwind", display_name="Ana Ruiz").upgrade("pro")
     project = team.project(name="Production", slug="production", environment="live")
     team.project(name="Staging", slug="staging")
     people = {}
@@ -81,17 +114,33 @@ def _furnished(api):
         ("Lou Chen", "member", None),
         ("Sam Oduya", "viewer", project),
     ):
-        email = f"{name.split()[0].lower()}@{new_slug()[:5]}.example"
+        email = f"{name.split()[0].lower()}@northwind.example"
         token = team.invite(email, role, scope)["token"]
         people[name], _ = sign_up(api, email=email, display_name=name, invite_token=token)
     team.override(people["Lou Chen"], "admin", project)
     team.invite("noor@example.com", "admin"), team.invite("audit@example.com", "viewer", project)
     team.owner.patch(f"/v1/projects/{project}", {"monthly_quota": 250_000}).ok()
     team.owner.delete(f"/v1/api-keys/{team.key(project, name='Old importer').id}").ok()
-    team.key(project, name="EU exports", env_name="production", cell_scopes=["eu"], expires_at="2099-06-30T12:00:00Z")
-    team.rotate(team.key(project, name="Billing worker", by=people["Kit Vale"])).verify().ok()
-    team.key(project, name="Storefront", role="viewer").verify().ok()
+    paused = team.key(project, name="Nightly backup", allowed_ips=["192.0.2.0/24"])
+    team.owner.patch(f"/v1/api-keys/{paused.id}", {"enabled": False}).ok()
+    busy = [
+        (team.key(project, name="EU exports", env_name="production", expires_at="2099-06-30T12:00:00Z"), 40),
+        (team.rotate(team.key(project, name="Billing worker", by=people["Kit Vale"])), 900),
+        (team.key(project, name="Mobile app", permissions=["jobs:*"]), 2100),
+        (team.key(project, name="Storefront", permissions=["jobs:read"]), 4800),
+    ]
+    for key, a_day in busy:
+        key.verify().ok()
+        _seed_usage(team.id, project, key.id, a_day)
     return team, project
+
+
+def _seed_usage(org_id, project_id, key_id, a_day):
+    dice = random.Random(a_day)
+    for ago in range(30):
+        day, count = datetime.now(UTC) - timedelta(days=ago), int(a_day * dice.uniform(0.45, 1.3) * (1 - ago / 50))
+        for scope_id, subject_id in ((project_id, key_id), (org_id, project_id)):
+            start_adding(scope_id, subject_id, f"{day:%Y-%m-%d}", count, None).result()
 
 
 def suspended(page, api, root, mailbox):

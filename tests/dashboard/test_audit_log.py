@@ -8,11 +8,6 @@ from tests.support.seeding import seed_audit_entries
 from tests.support.world import new_team
 
 
-def exported(visitor, page):
-    (link,) = (each for each in page.links if "format=csv" in each)
-    return rows_of(visitor.get(link))
-
-
 def rows_of(page):
     return list(csv.DictReader(io.StringIO(page.answer.body.decode("utf-8-sig"))))
 
@@ -53,7 +48,7 @@ def test_a_projects_admin_is_not_told_the_name_of_an_org_key(api, team):
 def test_what_users_typed_cannot_become_a_formula_in_the_export(api, team, owner):
     for name in ("=1+1", "+1", "-1", "@SUM(A1)", 'a;"=1+1'):
         team.let_in(new_team(api, display_name=name).owner, "member")
-    rows = exported(owner, owner.get("/dashboard/audit"))
+    rows = rows_of(owner.get("/dashboard/audit?format=csv"))
     joined = {row["Who"] for row in rows if row["What"] == "joined as a member"}
     assert joined == {"'=1+1", "'+1", "'-1", "'@SUM(A1)", "a;'\"=1+1"}
 
@@ -61,6 +56,6 @@ def test_what_users_typed_cannot_become_a_formula_in_the_export(api, team, owner
 def test_a_long_export_ends_with_the_address_of_the_rest(team, owner, monkeypatch):
     monkeypatch.setattr(audit, "MOST_EXPORTED", 100)
     seed_audit_entries(team.id, team.default, 130)
-    *first, last = exported(owner, owner.get(f"/dashboard/projects/{team.default}/audit"))
+    *first, last = rows_of(owner.get(f"/dashboard/projects/{team.default}/audit?format=csv"))
     rest = rows_of(owner.get(last["Details"].removeprefix("https://id.example.com")))
     assert (len(first), len(rest)) == (100, 30)

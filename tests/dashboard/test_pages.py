@@ -38,7 +38,9 @@ def test_the_pill_filters_the_switcher_and_presets_create_and_changes_no_right(t
 
 def test_a_key_is_minted_rotated_and_revoked_and_no_reload_repeats_that(api, team, owner):
     form = owner.get(f"/dashboard/projects/{team.default}/api-keys")
-    minted = form.submit("mint", name="Worker", env_name="staging", cell_scopes="eu, us", expires_at="2099-01-31")
+    minted = form.submit(
+        "mint", name="Worker", env_name="staging", cell_scopes="eu, us", expires_in="date", expires_at="2099-01-31"
+    )
     verified = api.using(minted.secret).get("/v1/verify").ok()
     assert (verified["cell_scopes"], verified["expires_at"]) == (["eu", "us"], "2099-01-31T23:59:59.000Z")
     assert not owner.get(minted.url).secret
@@ -116,8 +118,8 @@ def test_a_role_is_offered_only_what_it_may_do(api, team, pages):
         assert {visitor.get(link).status for link in links} == {200}
         return len(shown), set().union(*(page.offers for page in shown))
 
-    assert offered(team.join("viewer", team.default)) == (4, {"leave"})
-    assert offered(team.join("member")) == (5, {"leave"})
+    assert offered(team.join("viewer", team.default)) == (5, {"leave"})
+    assert offered(team.join("member")) == (7, {"leave"})
     admin = team.join("admin")
     assert {"rename", "delete", "transfer"}.isdisjoint(offered(admin)[1])
     assert Visitor(api).signed_in(admin).get(f"/dashboard/projects/{team.default}/settings").offers == set()

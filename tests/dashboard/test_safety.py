@@ -29,7 +29,10 @@ def test_no_action_can_be_posted_from_another_site(api, team, owner):
         for action in page.actions:
             for token, site_of_origin in (("", "same-origin"), (strangers, "same-origin"), (own, "cross-site")):
                 owner.headers["sec-fetch-site"] = site_of_origin
-                answer = owner.post(page.paths[-1].format(project_id=team.default), {"do": action, "form_token": token})
+                answer = owner.post(
+                    page.paths[-1].format(project_id=team.default, key_id=team.first_key.id),
+                    {"do": action, "form_token": token},
+                )
                 assert (answer.status, "came from another site" in answer.text) == (403, True), action
 
 

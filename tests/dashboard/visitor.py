@@ -60,7 +60,7 @@ class Page:
     @property
     def _dialog_links(self):
         queries = ((link, parse_qs(urlsplit(link).query)) for link in self.links)
-        return {(query["open"][0], query["target"][0]): link for link, query in queries if "open" in query}
+        return {(query["open"][0], query.get("target", [""])[0]): link for link, query in queries if "open" in query}
 
     def opening(self, do, target):
         """The page with that dialog on it, which may take following a link."""

@@ -1,5 +1,6 @@
 """The faults of `test_faults.py`, at every DynamoDB call of every form of the dashboard."""
 
+import re
 from copy import copy
 from dataclasses import dataclass
 from functools import partial
@@ -50,6 +51,9 @@ FORMS = [
     ("owner", f"{_PROJECT}/api-keys", "mint", "", {"name": "New"}),
     ("owner", f"{_PROJECT}/api-keys", "rotate", "{key}", {}),
     ("owner", f"{_PROJECT}/api-keys", "revoke", "{key}", {}),
+    ("owner", "/dashboard/api-keys/{key}", "edit", "{key}", {"name": "Renamed"}),
+    ("owner", "/dashboard/api-keys/{key}", "disable", "{key}", {}),
+    ("owner", "/dashboard/api-keys/{disabled_key}", "enable", "{disabled_key}", {}),
 ]
 
 
@@ -60,6 +64,8 @@ class Scene:
         project, member = team.project(slug="target"), team.join("member")
         team.override(member, "admin", project)
         self.members_key = team.key(project, by=member)
+        disabled = team.key()
+        team.owner.patch(f"/v1/api-keys/{disabled.id}", {"enabled": False}).ok()
         with wiretap.record("sesv2") as mails:
             api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
         to_newcomer = team.invite(new_email(), "member")
@@ -69,6 +75,7 @@ class Scene:
             "email": team.owner.email,
             "member": member.id,
             "key": self.members_key.id,
+            "disabled_key": disabled.id,
             "invite": to_newcomer["id"],
             "to_newcomer": to_newcomer["token"],
             "to_outsider": team.invite(other.owner.email, "member")["token"],
@@ -119,13 +126,17 @@ def test_a_form_gives_the_right_answer_or_503_and_changes_at_most_once(scene, wi
     assert "next=" not in posted.headers["location"]
 
 
+def _without_names(pattern):
+    return re.sub("{.*?}", "{}", pattern)
+
+
 def test_every_form_is_listed():
     def handler_of(page, do):
         return page.actions[do].handler
 
     def page_of(address, do):
         path = {"logout": "/dashboard/login", "environment": "/dashboard"}.get(do, address.partition("?")[0])
-        return next(page for page in site.pages if path.replace("{project}", "{project_id}") in page.paths)
+        return next(page for page in site.pages if _without_names(path) in map(_without_names, page.paths))
 
     listed = {handler_of(page_of(address, do), do) for _, address, do, _, _ in FORMS}
     every = {handler_of(page, do) for page in site.pages for do in page.actions}

@@ -1,3 +1,4 @@
+from tenantry.access.key_secrets import key_id_of
 from tenantry.base.settings import settings
 from tenantry.features.accounts import resets, usecases
 from tenantry.features.accounts.inputs import Login, ResetConfirmation, ResetRequest, Signup
@@ -8,7 +9,7 @@ from tenantry.web.http import HttpResponse
 from ..addresses import LOGIN, own_page
 from ..site import page
 from ..view import View, redirect
-from .keys import secret_flash
+from .key import secret_flash
 
 
 @page(LOGIN)
@@ -41,7 +42,9 @@ def create_account(view: View) -> HttpResponse:
     done = sign_up(view.gate, view.form.read(Signup, "email", "password", **names))
     view.browser.sign_in(done.session.token)
     view.browser.prefer("tenantry_org", done.org.org.id)
-    return view.done(secret_flash("Welcome. This is your first key.", done.key_secret), "/dashboard/api-keys")
+    view.browser.prefer("codespar_env", "test")
+    key_id = key_id_of(done.key_secret or "")
+    return view.done(secret_flash("Welcome. This is your first key.", done.key_secret, key_id), "/dashboard/api-keys")
 
 
 @page("/dashboard/forgot-password")

@@ -1,70 +1,75 @@
 """The keys of a project, or of the org."""
 
-from typing import get_args
+from functools import partial
 
-from tenantry.base.paging import Paging
-from tenantry.features.keys import privileges, usecases
-from tenantry.features.keys.inputs import NewKey, Rotation
-from tenantry.records.roles import ProjectRole
+from tenantry.access.grants import Access
+from tenantry.features.keys import consequences, privileges, usecases
+from tenantry.features.keys.inputs import KeyFilter, NewKey
+from tenantry.features.usage.usecases import usage_of_keys
+from tenantry.records.keys import Key
 from tenantry.web.http import HttpResponse
 
 from .. import addresses
-from ..browser import Flash
+from ..charts import chart_of
 from ..sidebar import active_project
 from ..site import page
 from ..view import View
+from . import first_call, key_fields
+from .key import revoke, rotate, secret_flash
+
+_DAYS_CHARTED = 14
 
 
 @page(*addresses.in_org("api-keys"), addresses.in_project("api-keys"))
 def keys(view: View) -> HttpResponse:
-    access = view.scope()
-    listed, active = usecases.list_keys(access, view.query(Paging)), active_project(view.gate, view.browser, access)
+    access, status = view.scope(), view.asked("status")
+    wanted = view.query(KeyFilter, "q") if status == "all" else view.query(KeyFilter, "q", "status")
+
+    def is_shown(key: Key) -> bool:
+        return wanted.matches(key) and (bool(status) or key.status in ("active", "disabled"))
+
+    listed = usecases.list_keys(access, wanted, is_shown, newest_first=True)
+    usage = usage_of_keys(access, listed.items, _DAYS_CHARTED)
+    active = active_project(view.gate, view.browser, access)
+    is_whole_list = not (wanted.q or status or wanted.cursor or listed.next_cursor)
     return view.page(
         "keys.html",
         access,
         keys=listed,
-        rotatable={
-            key.id
-            for key in listed.items
-            if key.is_active and access.can(privileges.managing(access)) and not privileges.denial_to_issue(access, key)
-        },
-        roles=[role for role in get_args(ProjectRole) if privileges.may_grant(access, role)],
-        env_options=[(name, name) for name in active.project.envs] if active else [],
+        charts={key_id: chart_of(by_day) for key_id, by_day in usage.items()},
+        actions_on=partial(key_fields.actions_on, access),
+        elsewhere=_found_elsewhere(view, access, wanted) if wanted.q and not listed.items else None,
+        untried=first_call.untried(listed.items) if is_whole_list else None,
+        curl=partial(first_call.curl, view),
+        may_mint=access.can(privileges.managing(access)),
+        roles=key_fields.grantable_roles(access),
+        full_role=key_fields.role_for_full_access(access, view.product),
+        expiry_presets=key_fields.EXPIRY_PRESETS,
         preset=active.project.environment if active else view.browser.environment,
     )
+
+
+keys.on("rotate")(rotate)
+keys.on("revoke")(revoke)
 
 
 @keys.on("mint")
 def mint(view: View) -> HttpResponse:
     form = view.form
-    last_day = form.optional("expires_at")
     new = form.read(
         NewKey,
         "name",
         "role",
         environment=form.optional("environment"),
-        expires_at=last_day and f"{last_day}T23:59:59Z",
         env_name=form.optional("env_name"),
         cell_scopes=form.words("cell_scopes") or None,
+        **key_fields.controls(form),
     )
     issued = usecases.mint_key(view.scope(), new)
-    return view.done(secret_flash(f"{issued.key.name} is ready.", issued.secret))
+    flash = secret_flash(f"{issued.key.name} is ready.", issued.secret, new_key_id=issued.key.id)
+    return view.done(flash, view.here.partition("?")[0])  # the newest key is first, whatever was searched for
 
 
-@keys.on("rotate")
-def rotate(view: View) -> HttpResponse:
-    access = view.scope()
-    rotation = view.form.read(Rotation, grace_seconds=view.form.number("grace_seconds"))
-    issued = usecases.rotate_key(access, usecases.find_key(access, view.form["target"]), rotation)
-    return view.done(secret_flash(f"{issued.key.name} has a new secret.", issued.secret))
-
-
-@keys.on("revoke")
-def revoke(view: View) -> HttpResponse:
-    access = view.scope()
-    revoked = usecases.revoke_key(access, usecases.find_key(access, view.form["target"]))
-    return view.done(f"{revoked.name} is revoked.")
-
-
-def secret_flash(message: str, secret: str | None) -> Flash:
-    return Flash(message, secret, "Copy it now and keep it somewhere safe. It will not be shown again.")
+def _found_elsewhere(view: View, access: Access, wanted: KeyFilter) -> consequences.Found:
+    """Someone who holds only a prefix may not know its project, or that the key has ended."""
+    return consequences.keys_within(view.gate.org(access.org.id), KeyFilter(q=wanted.q).matches)

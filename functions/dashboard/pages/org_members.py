@@ -2,9 +2,8 @@ from functools import partial
 from typing import get_args
 
 from tenantry.access.rights import Action
-from tenantry.base.paging import Paging
 from tenantry.features.members import in_org
-from tenantry.features.members.inputs import OrgRoleChange
+from tenantry.features.members.inputs import MemberFilter, OrgRoleChange
 from tenantry.features.members.rules import may_touch
 from tenantry.records.roles import GrantableOrgRole
 from tenantry.web.http import HttpResponse
@@ -18,7 +17,8 @@ from . import invites, removals
 @page(*addresses.in_org("members"))
 def org_members(view: View) -> HttpResponse:
     access = view.org()
-    members = in_org.list_members(access, view.query(Paging))
+    wanted = view.query(MemberFilter, "q")
+    members = in_org.list_members(access, wanted, wanted.matches)
     managed = members.items if access.can(Action.MANAGE_ORG_MEMBERS) else []
     return view.page(
         "org_members.html",

@@ -2,9 +2,8 @@ from functools import partial
 from typing import get_args
 
 from tenantry.access.rights import Action
-from tenantry.base.paging import Page, Paging, paginate
-from tenantry.features.members import on_project
-from tenantry.features.members.inputs import OverrideChange
+from tenantry.features.members import on_project, roster
+from tenantry.features.members.inputs import MemberFilter, OverrideChange
 from tenantry.features.members.rules import may_touch
 from tenantry.features.projects import views
 from tenantry.records.members import Member
@@ -20,9 +19,10 @@ from . import invites, removals
 @page(addresses.in_project("members"))
 def project_members(view: View) -> HttpResponse:
     access = view.project()
-    members = _one_page(on_project.list_members(access), view.query(Paging))
+    wanted = view.query(MemberFilter, "q")
+    members = roster.list_members(access, wanted, wanted.matches)
     managed = members.items if access.can(Action.MANAGE_PROJECT_MEMBERS) else []
-    outsiders = on_project.list_outsiders(access) if access.can(Action.MANAGE_OVERRIDES) else []
+    outsiders = on_project.list_outsiders(access) if view.opened("override") == "" else []
     return view.page(
         "project_members.html",
         access,
@@ -75,10 +75,3 @@ def transfer(view: View) -> HttpResponse:
 
 def _role_given(view: View, member: Member) -> HttpResponse:
     return view.done(f"{member.membership.label} is now {wording.a(member.role)} of this project.")
-
-
-def _one_page(members: list[Member], paging: Paging) -> Page[Member]:
-    places = {member.membership.id: place for place, member in enumerate(members)}
-    return paginate(
-        "project members", paging, lambda after: members[places.get(after or "", -1) + 1 :], lambda m: m.membership.id
-    )

@@ -11,7 +11,7 @@ from ..view import View
 @page(*addresses.in_org("projects"))
 def projects(view: View) -> HttpResponse:
     access = view.org()
-    found = listing.list_projects(access, view.query(ProjectFilter))
+    found = listing.list_projects(access, view.query(ProjectFilter, "q", "environment"))
     promoted = next((each.project for each in found.views if each.project.id == view.opened("promote")), None)
     return view.page(
         "projects.html",

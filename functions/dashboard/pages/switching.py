@@ -15,6 +15,7 @@ from ..view import View, redirect
 _SECTIONS = {
     "api-keys": Action.LIST_PROJECT_KEYS,
     "members": Action.READ_PROJECT,
+    "usage": Action.READ_PROJECT,
     "audit": Action.READ_PROJECT_AUDIT,
     "settings": Action.READ_PROJECT,
 }
@@ -47,6 +48,13 @@ def switch_org(view: View) -> HttpResponse:
 @page(HOME + "/{project_id}")
 def project(view: View) -> HttpResponse:
     return _enter(view.project(), view.asked("section"))
+
+
+@page("/dashboard/orgs/{org_id}/switcher")
+def switcher(view: View) -> HttpResponse:
+    found = listing.list_projects(view.org(), view.query(ProjectFilter, "q", limit=20)).views
+    context = {"section": view.asked("section"), "current_id": None, "if_none": "No projects match"}
+    return view.bare_page("switcher.html", choices=[each.project for each in found], **context)
 
 
 def _enter(access: ProjectAccess, wanted: str) -> HttpResponse:

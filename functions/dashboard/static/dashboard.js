@@ -39,6 +39,7 @@ on("click", "[data-expand]", (button) => {
 on("submit", "form[method=post]", (form, event) => {
   if (form.ariaBusy) return event.preventDefault();
   form.ariaBusy = "true";
+  if (form.elements.utc_offset) form.elements.utc_offset.value = utcOffsetAt(form.elements.expires_at.value);
   setTimeout(() => (form.ariaBusy = null), 5000); // the person may have stopped the request
 });
 
@@ -65,9 +66,58 @@ on("click", "[data-copy]", async (button) => {
   }
 });
 
+// Searching as one types
+
+const SECRET = /^(\s*[a-z0-9]+_(?:test|live)_(?:sk_)?[a-z0-9]{6})[a-z0-9]{20,}\s*$|…\s*$/i;
+const searches = new WeakMap();
+
+async function search(form, signal) {
+  const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
+  const url = new URL(form.dataset.source ?? location.pathname, location);
+  query.forEach((value, name) => url.searchParams.set(name, value));
+  const answer = await fetch(url, { signal });
+  const results = new DOMParser().parseFromString(await answer.text(), "text/html").getElementById(form.dataset.live);
+  if (!results) return form.submit(); // which shows what went wrong
+  document.getElementById(form.dataset.live).replaceChildren(...results.children);
+  localizeTimes(document.getElementById(form.dataset.live));
+  if (!form.dataset.source) history.replaceState(null, "", url);
+}
+
+on("input", "form[data-live]", (form, { target }) => {
+  // A whole key that is pasted is cut to its prefix, so that its secret gets into no address or log.
+  if (target.name === "q" && SECRET.test(target.value)) target.value = target.value.replace(SECRET, "$1");
+  searches.get(form)?.abort();
+  const { signal } = searches.set(form, new AbortController()).get(form);
+  setTimeout(() => signal.aborted || search(form, signal).catch(() => {}), 200);
+});
+
+on("click", "#project-switcher > summary", (summary) => {
+  setTimeout(() => summary.parentElement.querySelector("input").focus());
+});
+
+// The first request of a new key
+
+async function watch(sign, triesLeft = 300) {
+  const answer = document.hidden ? null : await fetch(sign.dataset.waitFor, { redirect: "manual" }).catch(() => null);
+  if (answer?.status === 200) {
+    sign.classList.add("arrived");
+    sign.replaceChildren(sign.querySelector("template").content);
+  } else if (triesLeft && sign.isConnected) {
+    setTimeout(watch, 2000, sign, answer ? triesLeft - 1 : triesLeft);
+  } else {
+    sign.querySelector("h2").textContent = "No request yet. Reload this page to go on waiting.";
+  }
+}
+
 // Times
 
 const TIME_STYLES = { date: { dateStyle: "medium" }, full: { dateStyle: "medium", timeStyle: "short" } };
+
+function utcOffsetAt(day) {
+  const behind = new Date(`${day}T23:59:59`).getTimezoneOffset() || 0;
+  const [hours, minutes] = [Math.trunc(behind / 60), behind % 60].map((part) => `${Math.abs(part)}`.padStart(2, "0"));
+  return `${behind > 0 ? "-" : "+"}${hours}:${minutes}`;
+}
 
 function localizeTimes(root) {
   for (const time of all("time[data-style]", root)) {
@@ -94,3 +144,4 @@ for (const dialog of all("dialog[open]")) {
 for (const slug of all("[data-slug-of]")) if (slug.value) delete slug.dataset.slugOf;
 document.querySelector("[aria-invalid]")?.focus();
 localizeTimes(document);
+for (const sign of all("[data-wait-for]")) watch(sign);

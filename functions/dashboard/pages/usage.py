@@ -1,0 +1,30 @@
+"""What a project has used, and what the org has used of its plan."""
+
+from tenantry.access.rights import Action
+from tenantry.features.usage import caps, usecases
+from tenantry.features.usage.inputs import DailyUsage, MonthlyUsage
+from tenantry.web.http import HttpResponse
+
+from .. import addresses
+from ..charts import chart_of
+from ..site import page
+from ..view import View
+
+
+@page(addresses.in_project("usage"))
+def project_usage(view: View) -> HttpResponse:
+    access = view.project()
+    return view.page(
+        "project_usage.html",
+        access,
+        chart=chart_of(usecases.project_usage(access, DailyUsage())),
+        this_month=caps.month_of_project(access),
+        of_plan=usecases.plan_use(access) if access.can(Action.READ_ORG_PLAN) else None,
+    )
+
+
+@page(*addresses.in_org("usage"))
+def plan(view: View) -> HttpResponse:
+    access = view.org()
+    by_project = usecases.org_usage(access, view.query(MonthlyUsage))
+    return view.page("plan.html", access, used=usecases.plan_use(access), by_project=by_project)

@@ -1,0 +1,98 @@
+"""What the script adds."""
+
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driving import click, fill, in_dialog, sign_in
+from tests.support.seeding import seed_members, seed_projects
+from tests.support.world import PASSWORD, new_email, new_team
+
+
+def test_the_first_runs_sign_turns_when_the_first_request_arrives(team, new_page):
+    page = new_page()
+    page.goto("/dashboard/signup")
+    fill(page, email=new_email(), password=PASSWORD)
+    with page.expect_response("**/used") as poll:
+        click(page, "Create account")
+    assert poll.value.status == 204
+    expect(page.get_by_text("Waiting for the first request")).to_be_visible()
+    secret = page.locator("#secret").inner_text()
+    expect(page.locator("#curl")).to_contain_text(f"Bearer {secret}")
+    team.api.using(secret).get("/v1/verify").ok()
+    expect(page.get_by_text("The first request has arrived")).to_be_visible()
+
+
+def test_a_slug_follows_the_name_until_it_is_typed_over(page):
+    click(page, "Create project")
+    dialog = page.get_by_role("dialog")
+    fill(dialog, name="Café Zürich 2")
+    expect(dialog.get_by_label("Slug")).to_have_value("cafe-zurich-2")
+    fill(dialog, slug="mine", name="Another")
+    expect(dialog.get_by_label("Slug")).to_have_value("mine")
+
+
+def test_times_and_an_expiry_are_in_the_viewers_zone(team, new_page):
+    page = sign_in(new_page(timezone_id="Asia/Kolkata", locale="en-GB"), team.owner)
+    page.goto("/dashboard/api-keys")
+    click(page, "Create key")
+    page.get_by_label("Expires").select_option("date")
+    fill(page.get_by_role("dialog"), name="Dated", expires_at="2099-01-31")
+    click(page, "Create")
+    key = team.api.using(page.locator("#secret").inner_text()).get("/v1/verify").ok()
+    assert key["expires_at"] == "2099-01-31T18:29:59.000Z"
+    page.goto("/dashboard/audit")
+    expect(page.get_by_text("Expires:")).to_contain_text("31 Jan 2099, 23:59")
+
+
+def test_the_log_is_filtered_in_place_and_exported_as_filtered(team, page):
+    team.key(by=team.join("admin"), name="Theirs")
+    page.goto("/dashboard/audit")
+    page.get_by_label("Event").select_option("key.created")
+    page.get_by_label("Made by").select_option(team.owner.id)
+    expect(page.locator(".timeline > li")).to_have_count(1)
+    with page.expect_download() as download:
+        click(page, "Export CSV")
+    _, row = Path(download.value.path()).read_text(encoding="utf-8").splitlines()
+    assert "created the key First key" in row
+
+
+def test_a_pasted_key_is_found_and_its_secret_reaches_no_address(team, page):
+    key, addresses = team.key(name="Leaked"), []
+    page.goto("/dashboard/api-keys")
+    page.on("request", lambda request: addresses.append(request.url))
+    page.get_by_label("Search by name or prefix").fill(key.credential)
+    expect(page.get_by_role("rowheader")).to_have_text(["Leaked Test"])
+    assert [address for address in addresses if key.credential[:16] in address] == []
+
+
+@pytest.mark.proof
+def test_in_a_large_org_anything_is_found_in_one_step(team, page):
+    team.upgrade()
+    seed_projects(team.id, 118), seed_members(team.id, 58)
+    far = team.project(name="Needle", environment="live")
+    team.let_in(new_team(team.api, display_name="Zoë Last").owner, "member")
+    oldest = team.key(team.default, name="Oldest")
+    for _ in range(148):
+        team.key(team.default)
+    elsewhere = team.key(far, name="Elsewhere")
+
+    for address, typed, found in (
+        (f"/dashboard/projects/{team.default}/api-keys", oldest.credential[:15], "Oldest"),
+        (f"/dashboard/projects/{team.default}/api-keys", elsewhere.credential[:15], "Elsewhere"),
+        ("/dashboard/projects", "needle", "Needle"),
+        ("/dashboard/members", "zoë", "Zoë Last"),
+        (f"/dashboard/projects/{team.default}/members", "LAST", "Zoë Last"),
+    ):
+        page.goto(address)
+        page.get_by_role("main").get_by_role("searchbox").fill(typed)
+        expect(page.get_by_role("rowheader")).to_have_count(1)
+        expect(page.get_by_role("rowheader")).to_contain_text(found)
+    in_dialog(page, "Change role Zoë Last", "Save")
+    expect(page.get_by_role("rowheader")).to_have_count(1)  # the search outlasts the change
+
+    page.locator("#project-switcher summary").click()
+    page.get_by_label("Find a project").fill("need")
+    page.get_by_role("link", name="Needle Live").click()
+    page.wait_for_url(f"**/dashboard/projects/{far}/members")

@@ -1,0 +1,38 @@
+from datetime import UTC, datetime
+
+from tests.dashboard.visitor import Visitor
+
+
+def test_a_projects_chart_is_also_a_table_of_30_days(team, owner):
+    for _ in range(5):
+        team.first_key.verify().ok()
+    page, today = owner.get(f"/dashboard/projects/{team.default}/usage"), datetime.now(UTC)
+    assert "Requests in the last 30 days 5" in page.text
+    assert page.text.endswith(f"{today:%b} {today.day} 5")
+    assert page.elements.count(("th", {"scope": "row"})) == 30
+    assert "5 requests in 14 days" in owner.get("/dashboard/api-keys").text
+
+
+def test_the_plan_page_shows_what_is_used_of_each_limit(root, team, owner):
+    root.set(team, limits={"members": 5, "monthly_quota": 10, "features": ["exports"]})
+    team.join("member"), team.first_key.verify().ok()
+    text = owner.get("/dashboard/usage").text
+    for figure in ("Requests this month 1 of 10", "Projects 1 of 3", "People 2 of 5", "exports", "Default Test 1"):
+        assert figure in text
+
+
+def test_the_pages_agree_with_verify_that_a_quota_is_used_up(root, team, owner):
+    root.set(team, limits={"monthly_quota": 40})
+    team.owner.patch(f"/v1/projects/{team.default}", {"monthly_quota": 35}).ok()
+    for key in (team.first_key, team.key(team.project())):
+        while key.verify().status == 200:
+            pass
+    assert "35 of 35 Used up" in owner.get(f"/dashboard/projects/{team.default}/usage").text
+    assert "40 of 40 Used up" in owner.get("/dashboard/usage").text
+
+
+def test_a_guest_sees_their_projects_usage_and_not_the_orgs(api, team):
+    guest = Visitor(api).signed_in(team.join("viewer", team.default))
+    page = guest.get(f"/dashboard/projects/{team.default}/usage")
+    assert (page.status, "All projects, this month" in page.text) == (200, False)
+    assert guest.get("/dashboard/usage").status == 403
