@@ -78,6 +78,14 @@ Parameters:
     Type: String
     Default: ""
     Description: The audience that its tokens must name. Commas separate several.
+  OidcClientId:
+    Type: String
+    Default: ""
+    Description: The client that the dashboard signs people in with, at that provider.
+  OidcClientSecretArn:
+    Type: String
+    Default: ""
+    Description: The Secrets Manager secret that holds that client's secret as plain text, if it has one.
   GitHubClientId:
     Type: String
     Default: ""
@@ -144,8 +152,13 @@ Rules:
   OidcNeedsAnAudience:
     RuleCondition: !Not [!Equals [!Ref OidcIssuer, ""]]
     Assertions:
-      - Assert: !Not [!Equals [!Ref OidcAudience, ""]]
-        AssertDescription: OidcIssuer needs OidcAudience.
+      - Assert: !Or [!Not [!Equals [!Ref OidcAudience, ""]], !Not [!Equals [!Ref OidcClientId, ""]]]
+        AssertDescription: OidcIssuer needs OidcAudience, or OidcClientId for the dashboard alone.
+  OidcClientNeedsItsIssuer:
+    RuleCondition: !Not [!Equals [!Ref OidcClientId, ""]]
+    Assertions:
+      - Assert: !Not [!Equals [!Ref OidcIssuer, ""]]
+        AssertDescription: OidcClientId needs OidcIssuer.
   GitHubNeedsItsSecret:
     RuleCondition: !Not [!Equals [!Ref GitHubClientId, ""]]
     Assertions:
@@ -167,6 +180,7 @@ Conditions:
   UsesOwnTable: !Equals [!Ref ExistingTableName, ""]
   UsesOwnDataSecret: !Equals [!Ref ExistingDataSecretArn, ""]
   HasGitHubSecret: !Not [!Equals [!Ref GitHubClientSecretArn, ""]]
+  HasOidcSecret: !Not [!Equals [!Ref OidcClientSecretArn, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
@@ -199,6 +213,8 @@ Globals:
         MAIL_FROM: !Ref MailFrom
         OIDC_ISSUER: !Ref OidcIssuer
         OIDC_AUDIENCE: !Ref OidcAudience
+        OIDC_CLIENT_ID: !Ref OidcClientId
+        OIDC_CLIENT_SECRET_ARN: !Ref OidcClientSecretArn
         GITHUB_CLIENT_ID: !Ref GitHubClientId
         GITHUB_CLIENT_SECRET_ARN: !Ref GitHubClientSecretArn
         GITHUB_API_URL: !Ref GitHubApiUrl
@@ -673,6 +689,7 @@ Resources:
             Resource:
               - !Ref SessionSecret
               - !If [HasGitHubSecret, !Ref GitHubClientSecretArn, !Ref AWS::NoValue]
+              - !If [HasOidcSecret, !Ref OidcClientSecretArn, !Ref AWS::NoValue]
 
   DataSecretPolicy:
     Type: AWS::IAM::ManagedPolicy

@@ -68,6 +68,8 @@ def resolve(node: Any, parameters: Mapping[str, str]) -> Any:
                 return value(then if value(document()["Conditions"][name]) else otherwise)
             case {"Fn::Equals": [left, right]}:
                 return str(value(left)) == str(value(right))
+            case {"Fn::Or": conditions}:
+                return any(map(value, conditions))
             case {"Fn::Not": [condition]}:
                 return not value(condition)
             case dict() if any(name.startswith("Fn::") for name in node):

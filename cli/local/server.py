@@ -20,7 +20,8 @@ from .instances import Instances
 from .stream import StreamPump
 from .welcome import welcome
 
-_GITHUB_SECRET = "TENANTRY_GITHUB_CLIENT_SECRET"
+# The embedded Secrets Manager has none of the team's secrets, so these come from the environment.
+_GITHUB_SECRET, _OIDC_SECRET = "TENANTRY_GITHUB_CLIENT_SECRET", "TENANTRY_OIDC_CLIENT_SECRET"
 
 
 def serve(port: int, data: Path, workers: int, params: Mapping[str, str], dynamodb_endpoint: str | None) -> None:
@@ -60,11 +61,11 @@ def serve(port: int, data: Path, workers: int, params: Mapping[str, str], dynamo
 
 def _local_stack(params: Mapping[str, str], url: str) -> Stack:
     defaults = {"Stage": "local", "PublicUrl": url, "MailFrom": "tenantry@example.com"}
-    # The embedded Secrets Manager has none of the team's secrets, so this one comes from the environment.
+    oidc = {"OidcClientSecretArn": "tenantry-oidc-client-secret"} if os.environ.get(_OIDC_SECRET) else {}
     github = {"GitHubClientSecretArn": "tenantry-github-client-secret"} if params.get("GitHubClientId") else {}
     if github and _GITHUB_SECRET not in os.environ:
         warn(f"Set {_GITHUB_SECRET} to your OAuth app's client secret, or GitHub will refuse every sign-in.")
-    return load_stack({**defaults, **params, **github})
+    return load_stack({**defaults, **params, **oidc, **github})
 
 
 def _create_resources(stack: Stack, data: folder.DataFolder, dynamodb_endpoint: str | None) -> None:
@@ -74,6 +75,8 @@ def _create_resources(stack: Stack, data: folder.DataFolder, dynamodb_endpoint: 
         raise Failure(f"The table could not be set up at {dynamodb_endpoint or 'the engine'}: {error}") from None
     if name := stack.environment["GITHUB_CLIENT_SECRET_ARN"]:
         resources.create_secret(name, os.environ.get(_GITHUB_SECRET) or "unset", aws.client)
+    if secret := os.environ.get(_OIDC_SECRET):
+        resources.create_secret(stack.environment["OIDC_CLIENT_SECRET_ARN"], secret, aws.client)
 
 
 def _in_background(work: Callable[[], None]) -> None:

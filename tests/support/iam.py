@@ -35,14 +35,18 @@ def needs_of(call):
 
 
 def assert_allowed(function, calls):
-    statements = statements_of(function, os.environ["TABLE_NAME"], os.environ["GITHUB_CLIENT_SECRET_ARN"])
+    secrets = (os.environ[f"{provider}_CLIENT_SECRET_ARN"] for provider in ("GITHUB", "OIDC"))
+    statements = statements_of(function, os.environ["TABLE_NAME"], *secrets)
     for need in {need for call in calls for need in needs_of(call)}:
         assert any(_allows(statement, need) for statement in statements), f"{function} may not {need}"
 
 
 @cache
-def statements_of(function, table="tenantry-table", github_secret=""):
-    parameters = template.parameter_values({}) | {"GitHubClientSecretArn": github_secret}
+def statements_of(function, table="tenantry-table", github_secret="", oidc_secret=""):
+    parameters = template.parameter_values({}) | {
+        "GitHubClientSecretArn": github_secret,
+        "OidcClientSecretArn": oidc_secret,
+    }
     parameters |= {"AWS::Partition": "aws", "AWS::Region": "region", "AWS::AccountId": "account"}
     if table != "tenantry-table":
         parameters["ExistingTableName"] = table

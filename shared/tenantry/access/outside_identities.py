@@ -12,6 +12,7 @@ from tenantry.records.audit import Change
 from tenantry.records.founding import found_org
 from tenantry.records.users import User, creation_of, find_by_identity, insert_user, new_user, replace_user
 from tenantry.table.dynamo import Conflict
+from tenantry.table.transaction import Transaction
 
 
 def authenticate_outsider(context: RequestContext, credential: str) -> Person | None:
@@ -22,26 +23,25 @@ def authenticate_outsider(context: RequestContext, credential: str) -> Person | 
         identity = github.identify(credential, context.request.source_ip)
     else:
         return None
-    user = find_by_identity(context.tx, identity.digest)
+    user, changes = stage_user(context.tx, identity, with_org=True)
+    if changes:
+        commit(context.tx, user.id, context.request.id, *changes)
+        raise Conflict  # the user has just changed under this attempt, so the request starts over
+    return Person(context.tx, context.request, user, identity.verified_email)
+
+
+def stage_user(tx: Transaction, identity: Identity, *, with_org: bool) -> tuple[User, list[Change]]:
+    """The identity's user, made or brought up to date if need be."""
+    user = find_by_identity(tx, identity.digest)
     if user is None:
-        _sign_up(context, identity)
-    elif identity.verified_email not in (None, user.email):
-        _follow_email(context, user, identity)
-    else:
-        return Person(context.tx, context.request, user, identity.verified_email)
-    raise Conflict  # the user has just changed under this attempt, so the request starts over
-
-
-def _sign_up(context: RequestContext, identity: Identity) -> None:
-    user = new_user(identity.verified_email, identity.display_name)
-    user = replace(user, identity=identity.digest, avatar_url=identity.avatar_url)
-    insert_user(context.tx, user)
-    founded = found_org(context.tx, user, user.label).changes if settings().open_signup else []
-    commit(context.tx, user.id, context.request.id, creation_of(user), *founded)
-
-
-def _follow_email(context: RequestContext, user: User, identity: Identity) -> None:
-    """A removal ends the invites to the stored email, so that must be the one that could accept them."""
-    replace_user(context.tx, user, replace(user, email=identity.verified_email))
-    change = Change("user.updated", user.id, None, None, {"email": user.email}, {"email": identity.verified_email})
-    commit(context.tx, user.id, context.request.id, change)
+        user = new_user(identity.verified_email, identity.display_name)
+        user = replace(user, identity=identity.digest, avatar_url=identity.avatar_url)
+        insert_user(tx, user)
+        founded = found_org(tx, user, user.label).changes if with_org and settings().open_signup else []
+        return user, [creation_of(user), *founded]
+    if identity.verified_email in (None, user.email):
+        return user, []
+    # A removal ends the invites to the stored email, so that must be the one that could accept them.
+    moved = replace(user, email=identity.verified_email)
+    replace_user(tx, user, moved)
+    return moved, [Change("user.updated", user.id, None, None, {"email": user.email}, {"email": moved.email})]

@@ -24,6 +24,8 @@ class Settings(NamedTuple):
     mail_from: str
     oidc_issuer: str
     oidc_audiences: tuple[str, ...]
+    oidc_client_id: str
+    oidc_client_secret_arn: str
     github_client_id: str
     github_client_secret_arn: str
     github_api_url: str
@@ -56,6 +58,8 @@ def _read() -> Settings:
         mail_from=env.get("MAIL_FROM", ""),
         oidc_issuer=env.get("OIDC_ISSUER", ""),
         oidc_audiences=_split(env.get("OIDC_AUDIENCE", "")),
+        oidc_client_id=env.get("OIDC_CLIENT_ID", ""),
+        oidc_client_secret_arn=env.get("OIDC_CLIENT_SECRET_ARN", ""),
         github_client_id=env.get("GITHUB_CLIENT_ID", ""),
         github_client_secret_arn=env.get("GITHUB_CLIENT_SECRET_ARN", ""),
     )

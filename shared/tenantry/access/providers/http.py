@@ -18,14 +18,19 @@ class ProviderDown(Unavailable):
 
 
 def request(
-    method: str, url: str, headers: dict[str, str] | None = None, body: object = None
+    method: str,
+    url: str,
+    headers: dict[str, str] | None = None,
+    body: object = None,
+    form: dict[str, str] | None = None,
 ) -> urllib3.BaseHTTPResponse:
     try:
         parts = urllib3.util.parse_url(url)
         if parts.scheme != "https" and parts.host not in _LOOPBACK:
             raise ValueError(f"{url} must use https")
+        content: dict[str, Any] = {"fields": form, "encode_multipart": False} if form else {"json": body}
         # A redirect could carry the caller's token to another host.
-        return _pool().request(method, url, headers=headers, json=body, redirect=False)
+        return _pool().request(method, url, headers=headers, redirect=False, **content)
     except (urllib3.exceptions.HTTPError, ValueError) as error:
         raise ProviderDown from error
 

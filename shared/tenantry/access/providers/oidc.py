@@ -34,6 +34,19 @@ def identify(token: str, *, needs_email: bool = False) -> Identity:
     return _identity_in(claims)
 
 
+def identify_after_sign_in(id_token: str, access_token: str | None, nonce: str) -> Identity:
+    """From the answer to an authorization code. The spec lets a provider keep the profile for userinfo."""
+    client_id = settings().oidc_client_id
+    claims = _checked_claims(id_token, [client_id])
+    if claims.get("azp", client_id) != client_id:
+        raise _not_valid("it was issued for another audience")
+    if claims.get("nonce") != nonce:
+        raise _not_valid("it belongs to another sign-in")
+    if access_token and "email" not in claims:
+        claims |= _userinfo(access_token, claims["sub"])
+    return _identity_in(claims)
+
+
 def _checked_claims(token: str, audiences: Collection[str]) -> Claims:
     issuer = settings().oidc_issuer
     try:
@@ -66,7 +79,7 @@ def _identity_in(claims: Claims) -> Identity:
 
 def _userinfo(access_token: str, subject: str) -> Claims:
     """Nothing if the provider will not say, as for an ID token or a token that is meant for an API."""
-    url = _discovery().get("userinfo_endpoint")
+    url = discovery().get("userinfo_endpoint")
     response = http.request("GET", url, {"Authorization": f"Bearer {access_token}"}) if url else None
     if response is None or response.status in (400, 401, 403):
         return {}
@@ -91,7 +104,7 @@ def _signing_key(issuer: str, key_id: str, algorithm: str) -> jwt.PyJWK:
     return jwt.PyJWK(keys[key_id], algorithm)
 
 
-def _discovery() -> dict[str, Any]:
+def discovery() -> dict[str, Any]:
     issuer = settings().oidc_issuer
     document = _documents.get(issuer)
     if document is None:
@@ -104,7 +117,7 @@ def _discovery() -> dict[str, Any]:
 
 def _fetch_keys() -> dict[str, dict[str, str]]:
     try:
-        keys = http.json_of(http.request("GET", _discovery()["jwks_uri"]))["keys"]
+        keys = http.json_of(http.request("GET", discovery()["jwks_uri"]))["keys"]
         return {key.get("kid", ""): key for key in keys if key.get("use", "sig") == "sig"}
     except (KeyError, TypeError, AttributeError) as error:
         raise http.ProviderDown from error

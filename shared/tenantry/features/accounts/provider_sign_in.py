@@ -1,0 +1,16 @@
+"""Signing in to the dashboard with a provider. It gives the same user as that provider's bearer token does."""
+
+from tenantry.access.outside_identities import stage_user
+from tenantry.access.providers import code_flow
+from tenantry.access.providers.code_flow import Attempt
+from tenantry.access.requests import RequestContext
+from tenantry.access.sessions import Session
+from tenantry.features.accounts.usecases import sign_in
+
+
+def sign_in_with_code(context: RequestContext, attempt: Attempt, code: str, *, invited: bool) -> Session:
+    """Someone who arrives through an invite gets no org of their own."""
+    context.request.count_auth_attempt()
+    identity = context.request.once("code", lambda: code_flow.redeem(attempt, code))
+    user, changes = stage_user(context.tx, identity, with_org=not invited)
+    return sign_in(context, user, *changes)
