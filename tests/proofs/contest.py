@@ -2,13 +2,14 @@
 
 from functools import cache
 
+from tenantry.base.errors import Refusal
 from tests.proofs.effects import Baseline
 from tests.proofs.writes import WRITES
 from tests.support.client import Answer
 from tests.support.mail import open_mailbox
 from tests.support.undo import actions_of, address_of, undone
 from tests.support.wiretap import wiretap
-from tests.support.world import PASSWORD, add_second_factor, new_email, new_root_key, new_team, prove_email, set_tier
+from tests.support.world import PASSWORD, add_second_factor, new_email, new_root_key, new_team, prove_email
 
 
 class Contest:
@@ -85,10 +86,10 @@ class Contest:
     def sign_up(self, **fields):
         return self.api.post("/v1/auth/signup", {"email": self.newcomer, "password": PASSWORD, **fields})
 
-    def revoke_root_key(self):
-        self.root.revoke()
-        return Answer(200, {}, b"")
-
-    def lower_tier(self):
-        set_tier(self.team.id, "free")
+    def command(self, run, *arguments):
+        """What `tenantry admin` does, with an answer like a request's."""
+        try:
+            run(*arguments)
+        except Refusal as refusal:
+            return Answer(refusal.code.status, {}, b"")
         return Answer(200, {}, b"")

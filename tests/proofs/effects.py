@@ -45,7 +45,8 @@ class Baseline:
 
     def __init__(self):
         self._items = {(item["pk"], item["sk"]): item for item in dynamo.scan()}
-        self._known = {found[0] for found in _FRESH_EACH_TIME.finditer(json.dumps(list(self._items.values())))}
+        lasting = [item for item in self._items.values() if item["type"] != "meter"]  # its end is a time to come
+        self._known = {found[0] for found in _FRESH_EACH_TIME.finditer(json.dumps(lasting))}
 
     def effect(self, answers, changes):
         rows = (self._spell([address, item]) for address, item in changes.items() if not self._is_idle(address, item))

@@ -1,6 +1,6 @@
 """The writes that can meet in the org of `contest.py`. Each succeeds when it runs alone."""
 
-from tests.support.world import PASSWORD, hashed
+from tests.support.world import PASSWORD, hashed, set_tier
 
 
 def _slug(slug):
@@ -23,7 +23,7 @@ WRITES = {
     "delete": lambda c: c.maker.delete(c.platform),
     "delete_spare": lambda c: c.owner.delete(f"/v1/projects/{c.spare}"),
     "transfer_project": lambda c: c.maker.post(f"{c.project}/transfer", {"user_id": c.member.id}),
-    "lower_tier": lambda c: c.lower_tier(),
+    "lower_tier": lambda c: c.command(set_tier, c.team.id, "free"),
     "change_org_slug": lambda c: c.admin.patch(c.org, {"slug": "wanted"}),
     "create_org": lambda c: c.member.post("/v1/orgs", _slug("wanted")),
     "transfer_org": lambda c: c.owner.post(f"{c.org}/transfer", {"user_id": c.member.id}),
@@ -98,5 +98,5 @@ WRITES = {
     "import_elsewhere": lambda c: c.root.post("/v1/operator/keys/import", {"keys": [hashed("old", c.spare)]}),
     "mint_by_root": lambda c: c.root.post("/v1/api-keys", {"name": "New", "project_id": c.target}),
     "transfer_by_root": lambda c: c.root.post(f"{c.org}/transfer", {"user_id": c.admin.id}),
-    "revoke_root_key": lambda c: c.revoke_root_key(),
+    "revoke_root_key": lambda c: c.command(c.root.revoke),
 }

@@ -20,7 +20,8 @@ from urllib3 import HTTPResponse
 from tenantry.base import aws
 from tenantry.base.transport.pool import Pool, Response
 
-_SERVICES = {"DynamoDB_20120810": "dynamodb", "secretsmanager": "secrets-manager"}  # as botocore's events name them
+# As botocore's events name them.
+_SERVICES = {"DynamoDB_20120810": "dynamodb", "secretsmanager": "secrets-manager", "AmazonSSM": "ssm"}
 _real_send, _real_session, _botocore_network = Pool.send, aws.session, URLLib3Session()
 
 _invocation = ContextVar("invocation", default=None)

@@ -118,9 +118,9 @@ def latest_invites(tx: Transaction, scope_id: str, email: str) -> list[Invite]:
     return [invite for invite in invites if invite]
 
 
-def invites_in(scope_id: str, after: str | None = None) -> Iterator[Invite]:
+def invites_in(scope_id: str, after: str | None = None, first_page: int = MOST_PENDING) -> Iterator[Invite]:
     """A project's invites, or an org's together with those of all its projects."""
-    return map(INVITE.decode, dynamo.query(scope_id, "invite#", after=after))
+    return map(INVITE.decode, dynamo.query(scope_id, "invite#", after=after, first_page=first_page))
 
 
 def insert_invite(tx: Transaction, invite: Invite, replacing: list[Invite]) -> None:

@@ -20,9 +20,9 @@ def expect(tx: Transaction, org_id: str) -> None:
 
 def require_seat(tx: Transaction, org_id: str, plan: Plan) -> None:
     """Guests count, and pending invites do not. The stage's own ceiling has another code: no plan lifts it."""
-    members = tallies.current(tx, org_id, "members")
-    if plan.members < MOST_MEMBERS and members >= plan.members:
-        raise plan.is_full("members", members)
+    members = tx.get(tally_at(org_id, "members")) if plan.members < MOST_MEMBERS else None
+    if members and members.value >= plan.members:
+        raise plan.is_full("members", members.value)
 
 
 def make_room(tx: Transaction, org_id: str, replaced: list[Invite]) -> None:

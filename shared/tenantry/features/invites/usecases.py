@@ -82,7 +82,7 @@ def list_invites(access: Access, paging: Paging) -> Page[Invite]:
     access.require(listing(access))
 
     def rows_after(after: str | None) -> Iterator[Invite]:
-        pending = validity.pending(invites_in(access.scope_id, after))
+        pending = validity.pending(invites_in(access.scope_id, after, paging.limit + 1), paging.limit + 1)
         return (invite for invite in pending if _in_environment_of_caller(access, invite))
 
     return paginate(f"invites {access.scope_id}", paging, rows_after, lambda invite: invite.id)

@@ -18,8 +18,6 @@ from tenantry.table import transaction
 from tenantry.table.kinds import Ref
 from tenantry.table.transaction import Transaction
 
-_CHECKED_AT_ONCE = 100
-
 
 def sending(project_id: str | None) -> Action:
     return Action.INVITE_TO_PROJECT if project_id else Action.INVITE_TO_ORG
@@ -46,10 +44,10 @@ def target_if_alive(tx: Transaction, invite: Invite) -> tuple[Org, Project | Non
     return (org, project) if held >= rank(sending(invite.project_id).value.role) and held > rank(invite.role) else None
 
 
-def pending(invites: Iterable[Invite]) -> Iterator[Invite]:
+def pending(invites: Iterable[Invite], at_once: int = 100) -> Iterator[Invite]:
     reader = Transaction()  # apart from the caller's, whose commit could not be conditioned on so many items
     waiting = (each for each in invites if not each.accepted_by and not clock.has_passed(each.expires_at))
-    while batch := list(islice(waiting, _CHECKED_AT_ONCE)):
+    while batch := list(islice(waiting, at_once)):
         reader.expect(*(ref for invite in batch for ref in _depends_on(invite)))
         yield from (invite for invite in batch if target_if_alive(reader, invite))
 
