@@ -200,6 +200,7 @@ Globals:
         SESSION_SECRET_ARN: !Ref SessionSecret
         DATA_SECRET_ARN: !If [UsesOwnDataSecret, !Ref DataSecret, !Ref ExistingDataSecretArn]
         EVENT_BUS_NAME: !Ref EventBus
+        WEBHOOK_QUEUE_URL: !Ref WebhookQueue
         DEFAULT_TIER: !Ref DefaultTier
         SIGNUP: !Ref Signup
         PASSWORD_SIGN_IN: !Ref PasswordSignIn
@@ -499,7 +500,7 @@ Resources:
       Description: The team's own routes, for root keys
       CodeUri: functions/operator
       Handler: tenantry_functions.operator.app.handler
-      Policies: [!Ref TablePolicy, !Ref SignInPolicy]
+      Policies: [!Ref TablePolicy, !Ref SignInPolicy, !Ref DataSecretPolicy]
       Events:
         Orgs:
           Type: HttpApi
@@ -522,6 +523,24 @@ Resources:
         Import:
           Type: HttpApi
           Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/keys/import"}
+        Webhooks:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/webhooks"}
+        Webhook:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/webhooks/{webhook_id}"}
+        RotateWebhook:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/webhooks/{webhook_id}/rotate"}
+        Deliveries:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/webhooks/{webhook_id}/deliveries"}
+        Retry:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/webhooks/deliveries/{delivery_id}/retry"}
+        RetryOfWebhook:
+          Type: HttpApi
+          Properties: {ApiId: !Ref Api, Method: ANY, Path: "/v1/operator/webhooks/{webhook_id}/deliveries/{delivery_id}/retry"}
 
   VerifyFunction:
     Type: AWS::Serverless::Function
@@ -589,6 +608,30 @@ Resources:
     Type: AWS::SQS::Queue
     Properties:
       MessageRetentionPeriod: 1209600
+      SqsManagedSseEnabled: true
+
+  WebhooksFunction:
+    Type: AWS::Serverless::Function
+    Metadata: {BuildMethod: makefile, ContextPath: ., WorkingDirectory: .}
+    Properties:
+      Description: Delivers webhooks
+      CodeUri: functions/webhooks
+      Handler: tenantry_functions.webhooks.app.handler
+      Role: !GetAtt WebhooksRole.Arn
+      Events:
+        Deliveries:
+          Type: SQS
+          Properties:
+            Queue: !GetAtt WebhookQueue.Arn
+            BatchSize: 10
+            FunctionResponseTypes: [ReportBatchItemFailures]
+            ScalingConfig: {MaximumConcurrency: 20}  # a slow endpoint must not use up the concurrency that verify needs
+
+  WebhookQueue:
+    Type: AWS::SQS::Queue
+    Properties:
+      VisibilityTimeout: 60
+      MessageRetentionPeriod: 345600
       SqsManagedSseEnabled: true
 
   TablePolicy:
@@ -740,10 +783,41 @@ Resources:
                 Action: ["dynamodb:DescribeStream", "dynamodb:GetRecords", "dynamodb:GetShardIterator"]
                 Resource: !If [UsesOwnTable, !GetAtt Table.StreamArn, !Ref ExistingTableStreamArn]
               - {Effect: Allow, Action: "events:PutEvents", Resource: !GetAtt EventBus.Arn}
-              - {Effect: Allow, Action: "sqs:SendMessage", Resource: !GetAtt WorkerFailures.Arn}
+              - {Effect: Allow, Action: "sqs:SendMessage", Resource: [!GetAtt WorkerFailures.Arn, !GetAtt WebhookQueue.Arn]}
               - {Effect: Allow, Action: ["logs:CreateLogStream", "logs:PutLogEvents"], Resource: !GetAtt FunctionLogs.Arn}
               - Effect: Allow  # these three cannot be narrowed to a resource
                 Action: ["dynamodb:ListStreams", "xray:PutTraceSegments", "xray:PutTelemetryRecords"]
+                Resource: "*"
+
+  # It talks to the outside, so it reaches only the webhooks, their deliveries and the log of changes to them.
+  WebhooksRole:
+    Type: AWS::IAM::Role
+    Properties:
+      AssumeRolePolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - {Effect: Allow, Action: "sts:AssumeRole", Principal: {Service: lambda.amazonaws.com}}
+      ManagedPolicyArns: [!Ref DataSecretPolicy]
+      Policies:
+        - PolicyName: webhooks
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - Effect: Allow
+                Action: ["dynamodb:BatchGetItem", "dynamodb:ConditionCheckItem", "dynamodb:PutItem"]
+                Resource: !If
+                  - UsesOwnTable
+                  - !GetAtt Table.Arn
+                  - !Sub arn:${AWS::Partition}:dynamodb:${AWS::Region}:${AWS::AccountId}:table/${ExistingTableName}
+                Condition:
+                  ForAllValues:StringLike:
+                    dynamodb:LeadingKeys: ["webhooks", "whk_*", "operator"]
+              - Effect: Allow
+                Action: ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes", "sqs:ChangeMessageVisibility"]
+                Resource: !GetAtt WebhookQueue.Arn
+              - {Effect: Allow, Action: ["logs:CreateLogStream", "logs:PutLogEvents"], Resource: !GetAtt FunctionLogs.Arn}
+              - Effect: Allow  # these two cannot be narrowed to a resource
+                Action: ["xray:PutTraceSegments", "xray:PutTelemetryRecords"]
                 Resource: "*"
 
   AlarmTopic:
@@ -877,6 +951,21 @@ Resources:
       AlarmDescription: SES refuses invites or reset links. Check MailFrom and the sandbox.
       Namespace: Tenantry
       MetricName: MailFailures
+      Dimensions: [{Name: service, Value: tenantry}, {Name: stage, Value: !Ref Stage}]
+      Statistic: Sum
+      Threshold: 1
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Period: 300
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      AlarmActions: [!Ref AlarmTopic]
+
+  WebhookFailuresAlarm:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmDescription: A webhook was given up on, or could not be handled. Read the endpoint's deliveries.
+      Namespace: Tenantry
+      MetricName: WebhookFailures
       Dimensions: [{Name: service, Value: tenantry}, {Name: stage, Value: !Ref Stage}]
       Statistic: Sum
       Threshold: 1

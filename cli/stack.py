@@ -45,6 +45,16 @@ class StreamSource:
 
 
 @dataclass(frozen=True)
+class QueueSource:
+    """How the queue of webhooks is delivered to their function."""
+
+    function: str
+    url: str
+    batch_size: int
+    visibility_seconds: int
+
+
+@dataclass(frozen=True)
 class Stack:
     parameters: dict[str, str]
     environment: dict[str, str]
@@ -53,6 +63,7 @@ class Stack:
     routes: dict[str, str]  # path to logical id; each takes every method
     table: Table
     stream: StreamSource
+    queue: QueueSource
 
     def match(self, raw_path: str) -> Match:
         found, parameters = self._paths.match(unquote(raw_path).removesuffix("/"))
@@ -72,6 +83,8 @@ def load_stack(params: Mapping[str, str]) -> Stack:
     functions = _resources("AWS::Serverless::Function")
     (table,) = _resources("AWS::DynamoDB::Table").values()
     ((worker, source),) = _events(functions, "DynamoDB")
+    ((sender, queue),) = _events(functions, "SQS")
+    visibility = _resources("AWS::SQS::Queue")["WebhookQueue"]["VisibilityTimeout"]
     return Stack(
         parameters=parameters,
         environment={name: str(value) for name, value in variables.items()},
@@ -85,6 +98,7 @@ def load_stack(params: Mapping[str, str]) -> Stack:
             retries=source["MaximumRetryAttempts"],
             filters=tuple(json.loads(each["Pattern"]) for each in source["FilterCriteria"]["Filters"]),
         ),
+        queue=QueueSource(sender, variables["WEBHOOK_QUEUE_URL"], queue["BatchSize"], visibility),
     )
 
 

@@ -25,6 +25,7 @@ _VALUES: Json = {
     **dict.fromkeys(("Org.name", "NewOrg.name", "OrgChanges.name"), "Acme"),
     **dict.fromkeys(("next_cursor", "revoked_at", "grace_expires_at", "avatar_url", "env_name", "cell_scopes"), None),
     **dict.fromkeys(("rate_limit_per_minute", "monthly_quota"), None),
+    **dict.fromkeys(("Webhook.id", "WebhookWithSecret.id", "DeletedWebhook.id"), "whk_0mvx3ke1a9c4t2hm"),
     "Whoami.key": None,
     "RevokedPrimaryKey.revoked_at": "2030-01-31T12:00:00.000Z",
     "account_id": "05d2e9a1-3c80-4019-8b17-e4a6203f9c55",
@@ -87,6 +88,15 @@ _VALUES: Json = {
     "Totp.secret": "JBSWY3DP…",
     "uri": "otpauth://totp/Acme:ana%40example.com?secret=JBSWY3DP…",
     "recovery_codes": ["k3vm-…"],
+    "url": "https://api.acme.example/webhooks",
+    "events": ["project.*"],
+    "secret": "whsec_Zx81Qa…",
+    "event_id": "aud_0mvx3kf7g0p3n8vw",
+    "attempts": 1,
+    "response_status": None,
+    "error": None,
+    "Delivery.type": "project.deleted",
+    "Delivery.id": "dlv_0mvx3kf7g0p3n8vw0mvx3ke1a9c4t2hm",
     "Health.status": "ok",
 }
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from tenantry.features.operator import directory
 from tenantry.features.sweep.usecases import restart_sweeps
+from tenantry.features.webhooks.queueing import catch_up
 from tenantry.records.tombstones import TOMBSTONE
 
 from .invariants import INVARIANTS
@@ -23,7 +24,7 @@ class Report:
 def check(arguments: Namespace) -> int:
     repaired = directory.repair(scan) if arguments.repair else 0
     report = check_table()
-    restarted = restart_sweeps() if arguments.restart_sweeps else 0
+    restarted = resume_background_work() if arguments.restart_sweeps else 0
     problems = [each for each in report.problems if not (restarted and each.invariant == "sweep_finished")]
     facts = {
         "ok": not problems,
@@ -41,6 +42,12 @@ def check(arguments: Namespace) -> int:
     verdict = f"Problems: {len(problems)}." if problems else "Every invariant holds."
     show(arguments, facts, *lines, f"Checked {report.items:,} items. {verdict}")
     return 1 if problems else 0
+
+
+def resume_background_work() -> int:
+    """Returns how many sweeps it restarted. Webhooks come first, as a sweep removes the entries that they tell of."""
+    catch_up()
+    return restart_sweeps()
 
 
 def check_table() -> Report:

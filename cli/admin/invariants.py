@@ -17,6 +17,7 @@ from tenantry.records.projects import PROJECT, PROJECT_SLUG, project_at, slug_at
 from tenantry.records.root_keys import ROOT_KEY
 from tenantry.records.tombstones import TOMBSTONE
 from tenantry.records.users import LOGIN, USER, directory_entries_of, login_of, user_at
+from tenantry.records.webhooks import WEBHOOK, WEBHOOKS
 from tenantry.table.kinds import Ref
 from tenantry.table.tallies import TALLY
 
@@ -121,6 +122,7 @@ def tallies_exact(table: Snapshot) -> Breaches:
     actual.update((project.org_id, "projects") for project in table.all(PROJECT))
     actual.update((membership.org_id, "members") for membership in table.all(MEMBERSHIP))
     actual.update((key.scope_id, "keys") for key in table.all(KEY) if not key.revoked_at)
+    actual.update((WEBHOOKS, "webhooks") for _ in table.all(WEBHOOK))
     tallied: dict[tuple[str, str], int] = {
         (each.scope_id, each.counted): each.value for each in table.all(TALLY) if "invites" not in each.counted
     }

@@ -24,6 +24,9 @@ def create_resources(stack: Stack, client: ClientFactory, session_secret: str = 
     create_secret(stack.environment["DATA_SECRET_ARN"], data_secret or secrets.token_hex(32), client)
     with _unless_there():
         client("events").create_event_bus(Name=stack.environment["EVENT_BUS_NAME"])
+    client("sqs").create_queue(
+        QueueName=stack.queue.url, Attributes={"VisibilityTimeout": str(stack.queue.visibility_seconds)}
+    )
     if sender := parseaddr(stack.environment["MAIL_FROM"])[1]:
         with _unless_there():
             client("sesv2").create_email_identity(EmailIdentity=sender)

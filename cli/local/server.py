@@ -9,15 +9,16 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from tenantry.base import aws
-from tenantry.features.sweep.usecases import restart_sweeps
 
+from ..admin.check import resume_background_work
 from ..stack import Stack, load_stack
 from ..terminal import Failure, say, warn
 from . import folder, isolation, resources
 from .engine import Durable, Engine
 from .gateway import Gateway
 from .instances import Instances
-from .stream import StreamPump
+from .queue import QueuePump
+from .stream import StreamPump, showing_events
 from .welcome import welcome
 
 # The embedded Secrets Manager has none of the team's secrets, so these come from the environment.
@@ -36,6 +37,7 @@ def serve(port: int, data: Path, workers: int, params: Mapping[str, str], dynamo
         engine = Engine(None if dynamodb_endpoint else Durable(stack.table, data), show_mail=True)
         running.callback(engine.stop)
         environment = stack.environment | isolation.aws_settings(engine.endpoint, dynamodb_endpoint)
+        environment["LOCAL_WEBHOOKS"] = "true"
         isolation.isolate(environment | {"POWERTOOLS_METRICS_DISABLED": "true"})
 
         # The worker has an instance to itself, so that a long sweep holds up no request.
@@ -44,13 +46,13 @@ def serve(port: int, data: Path, workers: int, params: Mapping[str, str], dynamo
         running.callback(worker.stop)
         engine.wait_until_ready()
         _create_resources(stack, data_folder, dynamodb_endpoint)
-        restart_sweeps()
+        resume_background_work()
 
-        pump = StreamPump(stack, worker.invoke)
-        _in_background(pump.run)
-        running.callback(pump.stop)
         data_folder.announce(environment)
         say(welcome(gateway.url, data_folder))
+        for pump in (StreamPump(stack, showing_events(worker.invoke)), QueuePump(stack)):
+            _in_background(pump.run)
+            running.callback(pump.stop)
         _in_background(lambda: gateway.serve(stack, api.invoke))
         running.callback(gateway.shutdown)
 

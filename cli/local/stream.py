@@ -2,13 +2,17 @@
 
 import json
 import threading
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from tenantry.base import aws
+from tenantry.base import aws, clock
+from tenantry.base.cache import LocalCache
+from tenantry.records.audit import AUDIT_ENTRY
+from tenantry.table.attributes import from_attributes
 
 from ..stack import Stack
-from ..terminal import warn
+from ..terminal import say, warn
 from .gateway import Invoke
 from .instances import InvocationFailed
 
@@ -91,3 +95,18 @@ class StreamPump:
         failed = {each["itemIdentifier"] for each in answer["batchItemFailures"]}
         numbers = [record["dynamodb"]["SequenceNumber"] for record in records]
         return records[min(map(numbers.index, failed), default=len(records)) :]
+
+
+def showing_events(invoke: Invoke) -> Invoke:
+    """Prints a line for each event that happens from now on, once. An outside table's stream also holds older ones."""
+    since, shown = clock.now(), LocalCache[str, bool](capacity=10_000)
+
+    def invoke_and_show(function: str, event: Mapping[str, Any]) -> Any:
+        for record in event["Records"]:
+            entry = from_attributes(record["dynamodb"]["NewImage"])
+            if entry["type"] == AUDIT_ENTRY.name and entry["created_at"] >= since and not shown.get(entry["id"]):
+                shown.put(entry["id"], True)
+                say(f"Event {entry['action']} {entry['target_id']} by {entry['actor_id']}")
+        return invoke(function, event)
+
+    return invoke_and_show

@@ -30,7 +30,7 @@ def welcome(url: str, folder: DataFolder) -> str:
             "Try it:",
             f'  curl {url}/v1/projects -H "Authorization: Bearer {account.key_secret}"',
         ]
-    return "\n".join([*lines, "", "Mail shows here. Ctrl-C stops the server."])
+    return "\n".join([*lines, "", "Mail and events show here. Ctrl-C stops the server."])
 
 
 def _first_account(password: str) -> Account:

@@ -1,10 +1,13 @@
 """Reads the table's stream. A record may come more than once, and everything done for it may be done again."""
 
-from typing import Any, Protocol
+from typing import Any
 
 from tenantry.base import telemetry
+from tenantry.base.errors import Unavailable
+from tenantry.base.lambda_context import LambdaContext
 from tenantry.features.audit import events
 from tenantry.features.sweep.usecases import sweep
+from tenantry.features.webhooks.queueing import fan_out
 from tenantry.records.audit import AuditEntry
 from tenantry.records.catalog import record_from_stream
 from tenantry.records.tombstones import Tombstone
@@ -12,12 +15,6 @@ from tenantry.table.kinds import UnknownFormat
 
 # Enough for one slow step, and for handing the rest to the next invocation.
 _MILLISECONDS_IN_HAND = 30_000
-
-
-class LambdaContext(Protocol):
-    aws_request_id: str
-
-    def get_remaining_time_in_millis(self) -> int: ...
 
 
 def handler(event: dict[str, Any], context: LambdaContext) -> dict[str, Any]:
@@ -40,11 +37,21 @@ def handler(event: dict[str, Any], context: LambdaContext) -> dict[str, Any]:
 
     # Events first, so that a long sweep does not hold up the news of its own delete.
     unpublished = events.publish(list(entries.values()))
-    failed += [number for number, entry in entries.items() if entry.id in unpublished]
+    queued = _queued(list(entries.values()))
+    failed += [number for number, entry in entries.items() if entry.id in unpublished or not queued]
     failed += [number for number, tombstone in tombstones.items() if not _swept(tombstone, context)]
     if failed:
         telemetry.count("WorkerFailures", len(failed))
     return {"batchItemFailures": [{"itemIdentifier": number} for number in sorted(failed, key=int)]}
+
+
+def _queued(entries: list[AuditEntry]) -> bool:
+    try:
+        fan_out(entries)
+    except Unavailable as error:
+        telemetry.report("Webhooks could not be queued", error)
+        return False
+    return True
 
 
 def _swept(tombstone: Tombstone, context: LambdaContext) -> bool:

@@ -8,6 +8,7 @@ from tests.proofs.writes import WRITES
 from tests.support.client import Answer
 from tests.support.mail import open_mailbox
 from tests.support.undo import actions_of, address_of, undone
+from tests.support.webhooks import WEBHOOKS, webhook_with_a_delivery
 from tests.support.wiretap import wiretap
 from tests.support.world import PASSWORD, add_second_factor, new_email, new_root_key, new_team, prove_email
 
@@ -46,6 +47,10 @@ class Contest:
         self.root, self.managed = new_root_key(api), f"/v1/operator/orgs/{team.id}"
         self.root.apply(plans={"legacy": {}})
         self.root.set(team, limits={"members": 6}, external_id="held")  # five of six
+        webhook_id, self.delivery = webhook_with_a_delivery(self.root, team)
+        self.webhook = f"{WEBHOOKS}/{webhook_id}"
+        for _ in range(8):  # nine of ten
+            self.add_webhook().ok(201)
         self.baseline = Baseline()
         self.in_turn, self.footprint = cache(self._in_turn), cache(self._footprint)
 
@@ -82,6 +87,9 @@ class Contest:
         return self.api.post(
             "/v1/auth/password-reset/confirm", {"token": self.reset_token, "password": PASSWORD, **more}
         )
+
+    def add_webhook(self):
+        return self.root.post(WEBHOOKS, {"url": "https://hooks.example.com", "enabled": False})
 
     def sign_up(self, **fields):
         return self.api.post("/v1/auth/signup", {"email": self.newcomer, "password": PASSWORD, **fields})

@@ -29,6 +29,8 @@ def needs_of(call):
             return {Need(f"secretsmanager:{action}", body["SecretId"])}
         case "eventbridge":
             return {Need(f"events:{action}", entry["EventBusName"]) for entry in body["Entries"]}
+        case "sqs":
+            return {Need(f"sqs:{action.removesuffix('Batch')}", body["QueueUrl"])}
         case "sesv2":
             return {Need(f"ses:{action}", f"arn:aws:ses:region:account:identity/{body['FromEmailAddress']}")}
     raise AssertionError(f"Teach this file about {call.service}")

@@ -23,7 +23,7 @@ def load(name, key):
 
 def assert_answered(name, result):
     match function_of(name):
-        case "WorkerFunction":
+        case "WorkerFunction" | "WebhooksFunction":
             assert result == {"batchItemFailures": []}
         case "AuthorizerFunction":
             assert result["isAuthorized"] is True

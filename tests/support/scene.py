@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from tests.support.webhooks import webhook_with_a_delivery
 from tests.support.world import PASSWORD, hashed, new_email, new_root_key, new_slug, new_team, prove_email
 
 _LINES = (Path(__file__).parent.parent / "api/rights.txt").read_text().splitlines()
@@ -40,6 +41,7 @@ class Scene:
             self.other.first_key,
         ]
         keys += [new_root_key(api, read_only).sending(x_tenantry_org=team.id) for read_only in (False, True)]
+        self.webhook, self.delivery = webhook_with_a_delivery(keys[-2], team)
         self.callers = dict(zip(COLUMNS, people + keys, strict=True))
 
     def allowed(self, method, name):
@@ -63,6 +65,8 @@ class Scene:
             "project_id": self.uuid if pattern.startswith("/api") else self.project,
             "project_slug": "target",
             "slug": "target",
+            "webhook_id": self.webhook,
+            "delivery_id": self.delivery,
             "user_id": self.subject.id,
             "key_id": self.keys[scope],
             "token_id": self.keys[self.project],
@@ -105,4 +109,6 @@ class Scene:
             "product": {"name": "Acme"},
             "import": {"keys": [hashed("an old secret", self.project)]},
             "lookup": {"key": self.team.first_key.credential},
-        }[last]
+            "webhooks": {"url": "https://hooks.example.com/new"},
+            "{webhook_id}": {"enabled": False},
+        }.get(last, {})

@@ -58,6 +58,8 @@ def test_every_entry_is_published_with_its_action_as_the_detail_type(batch):
 
 def test_an_entry_that_eventbridge_drops_is_reported_although_the_call_succeeds(batch):
     def drop_the_second(call):
+        if call.service != "eventbridge":
+            return None
         results = [{"EventId": "taken"} for _ in call.body["Entries"]]
         results[1] = {"ErrorCode": "InternalFailure"}
         return call.answer({"FailedEntryCount": 1, "Entries": results})
@@ -67,7 +69,10 @@ def test_an_entry_that_eventbridge_drops_is_reported_although_the_call_succeeds(
 
 
 def test_a_call_that_fails_is_reported_for_its_entries_only(batch):
-    with wiretap.intercept(lambda call: call.fail("AccessDeniedException") if len(call.body["Entries"]) == 2 else None):
+    def refuse_the_second(call):
+        return call.fail("AccessDeniedException") if len(call.body.get("Entries", [])) == 2 else None
+
+    with wiretap.intercept(refuse_the_second):
         assert failed_places(batch) == [10, 11]
 
 

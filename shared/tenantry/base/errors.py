@@ -48,6 +48,7 @@ class Code(StrEnum):
     PROJECT_HIDDEN = "project_hidden", 404  # it exists; only platform may let that show
     KEY_NOT_FOUND = "key_not_found", 404
     USER_NOT_FOUND = "user_not_found", 404
+    WEBHOOK_NOT_FOUND = "webhook_not_found", 404
     MEMBER_NOT_FOUND = "member_not_found", 404
     OVERRIDE_NOT_FOUND = "override_not_found", 404
     INVITE_NOT_FOUND = "invite_not_found", 404

@@ -17,7 +17,9 @@ from tenantry.base.settings import settings
 if TYPE_CHECKING:
     from logging import Logger, LogRecord
 
-Metric = Literal["ServerErrors", "RateLimited", "MailFailures", "WorkerFailures", "EventsPublished", "RowsSwept"]
+Metric = Literal[
+    "ServerErrors", "RateLimited", "MailFailures", "WorkerFailures", "WebhookFailures", "EventsPublished", "RowsSwept"
+]
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 

@@ -47,6 +47,11 @@ AuditAction = Literal[
     "product.updated",
     "root_key.created",
     "root_key.revoked",
+    "webhook.created",
+    "webhook.updated",
+    "webhook.rotated",
+    "webhook.retried",
+    "webhook.deleted",
 ]
 
 OPERATOR = "operator"

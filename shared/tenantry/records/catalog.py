@@ -20,6 +20,7 @@ from tenantry.records.root_keys import ROOT_KEY
 from tenantry.records.tombstones import TOMBSTONE
 from tenantry.records.usage import USAGE
 from tenantry.records.users import EMAIL_LINK, LOGIN, PASSWORD_RESET, USER
+from tenantry.records.webhooks import DELIVERY, WEBHOOK
 from tenantry.table.attributes import Item, from_attributes
 from tenantry.table.kinds import Kind
 from tenantry.table.tallies import TALLY
@@ -30,6 +31,7 @@ _ALL: list[Kind[Any]] = [
     *(MEMBERSHIP, OVERRIDE, REMOVAL, INVITE, INVITEE, CUTOFF),
     *(KEY, GRACE, IMPORTED_SECRET),
     *(PRODUCT, ROOT_KEY, MILESTONE, DIRECTORY_ENTRY),
+    *(WEBHOOK, DELIVERY),
     *(AUDIT_ENTRY, TALLY, METER, LAST_USE, USAGE, ANSWER, TOMBSTONE),
 ]
 KINDS = {kind.name: kind for kind in _ALL}

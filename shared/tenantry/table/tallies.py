@@ -6,7 +6,7 @@ from typing import Literal
 from tenantry.table.kinds import Kind, Ref
 from tenantry.table.transaction import Transaction
 
-Counted = Literal["projects", "members", "keys", "invites_sent", "invites_ended"]
+Counted = Literal["projects", "members", "keys", "invites_sent", "invites_ended", "webhooks"]
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ V1 = Surface(
         Code.PROJECT_HIDDEN: _NOT_FOUND,
         Code.KEY_NOT_FOUND: _NOT_FOUND,
         Code.USER_NOT_FOUND: _NOT_FOUND,
+        Code.WEBHOOK_NOT_FOUND: _NOT_FOUND,
         Code.MEMBER_NOT_FOUND: Wording(404, "member_not_in_org"),
         Code.CANNOT_MODIFY_OWNER: Wording(409, "cannot_override_owner"),
         Code.CANNOT_REMOVE_OWNER: Wording(409, "cannot_override_owner"),

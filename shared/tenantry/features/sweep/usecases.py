@@ -4,6 +4,7 @@ from itertools import islice
 
 from tenantry.access.commit import commit
 from tenantry.base import telemetry
+from tenantry.records.audit import OPERATOR
 from tenantry.records.catalog import kind_of
 from tenantry.records.members import MEMBERSHIP, end_membership, membership_at, override_rows_of_user, removal_of
 from tenantry.records.meters import METERING
@@ -26,13 +27,18 @@ def sweep(deleted_id: str, request_id: str, has_time: Callable[[], bool]) -> Non
     if tombstone is None:
         return
     swept = 0
-    for rows in _steps(tombstone, request_id):
+    # An org's log goes in a later round than its projects, by when the worker has seen each `project.deleted` in it.
+    has_projects = tombstone.deleted_by is not None and any(projects_of(deleted_id, None, 1))
+    is_done = not has_projects
+    for rows in (_project_steps if has_projects else _steps)(tombstone, request_id):
         swept += rows
         if rows and not has_time():
-            wake_worker(deleted_id)  # so a long sweep goes on in a new invocation, and holds up no other record
+            is_done = False
             break
-    else:
+    if is_done:
         dynamo.delete_many([TOMBSTONE.address_of(tombstone)])
+    else:
+        wake_worker(deleted_id)  # so a long sweep goes on in a new invocation, and holds up no other record
     telemetry.count("RowsSwept", swept)
 
 
@@ -55,15 +61,17 @@ def restart_sweeps() -> int:
 
 def _steps(tombstone: Tombstone, request_id: str) -> Iterator[int]:
     """Yields how many rows each step removed."""
-    if tombstone.deleted_by:
-        project_ids = (project.id for project in projects_of(tombstone.id, None, _ROWS_A_STEP))
-        while some := list(islice(project_ids, _PROJECTS_A_STEP)):
-            yield transaction.run(partial(_delete_projects, some, tombstone.deleted_by, request_id))
     for org_id in tombstone.org_ids:
         yield transaction.run(partial(_leave_org, org_id, tombstone.id, request_id))
         yield from _delete_all(override_rows_of_user(org_id, tombstone.id))
     yield from _delete_all(item for item in dynamo.query(tombstone.id) if item["type"] != TOMBSTONE.name)
     yield from _delete_all(dynamo.query(METERING + tombstone.id))
+
+
+def _project_steps(tombstone: Tombstone, request_id: str) -> Iterator[int]:
+    project_ids = (project.id for project in projects_of(tombstone.id, None, _ROWS_A_STEP))
+    while some := list(islice(project_ids, _PROJECTS_A_STEP)):
+        yield transaction.run(partial(_delete_projects, some, tombstone.deleted_by or OPERATOR, request_id))
 
 
 def _delete_projects(project_ids: list[str], actor_id: str, request_id: str, tx: Transaction) -> int:

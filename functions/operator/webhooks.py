@@ -1,0 +1,141 @@
+from typing_extensions import TypedDict
+
+from tenantry.access.gate import Gate
+from tenantry.access.rights import Action
+from tenantry.base.clock import Timestamp
+from tenantry.base.errors import Code
+from tenantry.base.paging import Paging
+from tenantry.features.webhooks import usecases
+from tenantry.features.webhooks.inputs import NewWebhook, WebhookChanges
+from tenantry.records import webhooks as model
+from tenantry.web.lists import List, list_shape
+from tenantry.web.routing import Routes
+from tenantry.web.surfaces import V1
+from tenantry.web.wire import Body, Query
+
+routes = Routes(V1, callers="root keys")
+
+_ALL = "/v1/operator/webhooks"
+_ONE = _ALL + "/{webhook_id}"
+
+
+class Webhook(TypedDict):
+    id: str
+    url: str
+    events: list[str] | None
+    enabled: bool
+    previous_secret_expires_at: Timestamp | None
+    created_at: Timestamp
+    updated_at: Timestamp
+
+
+class WebhookWithSecret(Webhook):
+    secret: str
+
+
+class DeletedWebhook(TypedDict):
+    id: str
+    deleted: bool
+
+
+class Delivery(TypedDict):
+    id: str
+    event_id: str
+    type: str
+    status: model.DeliveryStatus
+    attempts: int
+    response_status: int | None
+    error: str | None
+    last_tried_at: Timestamp | None
+    next_try_at: Timestamp | None
+    created_at: Timestamp
+
+
+@routes.post(_ALL, status=201, idempotent=True, refuses=[Code.LIMIT_REACHED])
+def create_webhook(gate: Gate, body: Body[NewWebhook]) -> WebhookWithSecret:
+    """Add an endpoint for events. Its secret is shown this once."""
+    return _with_secret(usecases.create_webhook(gate.operator(Action.OPERATE_STAGE), body.read()))
+
+
+@routes.get(_ALL)
+def list_webhooks(gate: Gate, query: Query[Paging]) -> List[Webhook]:
+    """List the endpoints, without their secrets."""
+    return list_shape(usecases.list_webhooks(gate.operator(Action.READ_STAGE), query.read()), _shape)
+
+
+@routes.get(_ONE)
+def get_webhook(gate: Gate, webhook_id: str) -> Webhook:
+    """Get an endpoint."""
+    return _shape(usecases.find_webhook(gate.operator(Action.READ_STAGE), webhook_id))
+
+
+@routes.patch(_ONE)
+def update_webhook(gate: Gate, webhook_id: str, body: Body[WebhookChanges]) -> Webhook:
+    """Change an endpoint. While it is disabled it misses new events, and those that are pending wait."""
+    operator = gate.operator(Action.OPERATE_STAGE)
+    return _shape(usecases.update_webhook(operator, usecases.find_webhook(operator, webhook_id), body.read()))
+
+
+@routes.delete(_ONE)
+def delete_webhook(gate: Gate, webhook_id: str) -> DeletedWebhook:
+    """Delete an endpoint. Nothing more is sent to it."""
+    operator = gate.operator(Action.OPERATE_STAGE)
+    usecases.delete_webhook(operator, usecases.find_webhook(operator, webhook_id))
+    return {"id": webhook_id, "deleted": True}
+
+
+@routes.post(_ONE + "/rotate", idempotent=True)
+def rotate_webhook_secret(gate: Gate, webhook_id: str) -> WebhookWithSecret:
+    """Give an endpoint a new secret. Both sign for a day."""
+    operator = gate.operator(Action.OPERATE_STAGE)
+    return _with_secret(usecases.rotate_secret(operator, usecases.find_webhook(operator, webhook_id)))
+
+
+@routes.get(_ONE + "/deliveries")
+def list_deliveries(gate: Gate, webhook_id: str, query: Query[Paging]) -> List[Delivery]:
+    """List 30 days of an endpoint's deliveries, newest first."""
+    webhook = usecases.find_webhook(gate.operator(Action.READ_STAGE), webhook_id)
+    return list_shape(usecases.list_deliveries(webhook, query.read()), _delivery_shape)
+
+
+@routes.post(_ALL + "/deliveries/{delivery_id}/retry")
+def retry_delivery(gate: Gate, delivery_id: str) -> Delivery:
+    """Send a delivery again, with the same `webhook-id`."""
+    return _delivery_shape(usecases.retry_delivery(gate.operator(Action.OPERATE_STAGE), delivery_id))
+
+
+@routes.post(_ONE + "/deliveries/{delivery_id}/retry")
+def retry_delivery_of_webhook(gate: Gate, webhook_id: str, delivery_id: str) -> Delivery:
+    """Send one of this endpoint's deliveries again, with the same `webhook-id`."""
+    return _delivery_shape(usecases.retry_delivery(gate.operator(Action.OPERATE_STAGE), delivery_id, webhook_id))
+
+
+def _shape(webhook: model.Webhook) -> Webhook:
+    return {
+        "id": webhook.id,
+        "url": webhook.url,
+        "events": webhook.events,
+        "enabled": webhook.enabled,
+        "previous_secret_expires_at": webhook.previous_secret_expires_at,
+        "created_at": webhook.created_at,
+        "updated_at": webhook.updated_at,
+    }
+
+
+def _with_secret(made: usecases.WithSecret) -> WebhookWithSecret:
+    return {**_shape(made.webhook), "secret": made.secret}
+
+
+def _delivery_shape(delivery: model.Delivery) -> Delivery:
+    return {
+        "id": delivery.id,
+        "event_id": delivery.event_id,
+        "type": delivery.action,
+        "status": delivery.status,
+        "attempts": delivery.attempts,
+        "response_status": delivery.response_status,
+        "error": delivery.error,
+        "last_tried_at": delivery.last_tried_at,
+        "next_try_at": delivery.next_try_at,
+        "created_at": delivery.created_at,
+    }

@@ -1,0 +1,1 @@
+"""Events as signed POSTs to the team's own backend, following Standard Webhooks."""

@@ -1,0 +1,31 @@
+from typing import Annotated, get_args
+
+from pydantic import AfterValidator, Field
+
+from tenantry.base.inputs import Input, Omittable, Patch
+from tenantry.features.webhooks.destinations import check_url
+from tenantry.records.audit import AuditAction, is_among
+
+
+def _check_pattern(pattern: str) -> str:
+    if not any(is_among(action, [pattern]) for action in get_args(AuditAction)):
+        raise ValueError("must be an action, such as project.deleted, or a group, such as project.*")
+    return pattern
+
+
+Url = Annotated[str, Field(max_length=2000), AfterValidator(check_url)]
+Events = Annotated[list[Annotated[str, AfterValidator(_check_pattern)]], Field(min_length=1, max_length=100)]
+
+
+class NewWebhook(Input):
+    url: Url
+    events: Events | None = None
+    enabled: bool = True
+
+
+class WebhookChanges(Patch):
+    read_only = ("id", "previous_secret_expires_at", "created_at", "updated_at")
+
+    url: Omittable[Url] = None
+    events: Events | None = None
+    enabled: Omittable[bool] = None

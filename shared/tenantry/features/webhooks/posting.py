@@ -1,0 +1,79 @@
+"""One POST to an endpoint, which cannot take longer than it is given, whatever the endpoint does."""
+
+import socket
+import ssl
+import time
+from contextlib import closing, suppress
+from functools import cache
+from http.client import HTTPConnection, HTTPException
+from threading import Thread
+from typing import NamedTuple
+from urllib.parse import urlsplit
+
+from tenantry.features.webhooks import destinations
+
+SECONDS_A_TRY = 10
+
+
+class Outcome(NamedTuple):
+    response_status: int | None
+    error: str | None = None
+
+
+class Post:
+    """Starts at once, in a thread, because a socket's timeout bounds each read and not all of them together."""
+
+    def __init__(self, url: str, headers: dict[str, str], body: str) -> None:
+        self._deadline = time.monotonic() + SECONDS_A_TRY
+        self._outcome = Outcome(None, f"No answer within {SECONDS_A_TRY} seconds.")
+        self._socket: socket.socket | None = None
+        self._thread = Thread(target=self._run, args=(url, headers, body), daemon=True)
+        self._thread.start()
+
+    def outcome(self) -> Outcome:
+        self._thread.join(max(0, self._deadline - time.monotonic()))
+        outcome = self._outcome
+        if self._socket:
+            with suppress(OSError):
+                self._socket.shutdown(socket.SHUT_RDWR)
+        return outcome
+
+    def _run(self, url: str, headers: dict[str, str], body: str) -> None:
+        try:
+            self._outcome = Outcome(self._send(destinations.check_url(url), headers, body))
+        except TimeoutError:
+            pass
+        except (OSError, HTTPException, ValueError) as error:
+            self._outcome = Outcome(None, f"{type(error).__name__}: {ascii(str(error))[1:-1][:200]}")
+
+    def _send(self, url: str, headers: dict[str, str], body: str) -> int:
+        """Only the status is read, and a redirect is not followed."""
+        parts = urlsplit(url)
+        host, secure = parts.hostname or "", parts.scheme == "https"
+        with self._connect(host, parts.port or (443 if secure else 80)) as plain:
+            connection = HTTPConnection(host)
+            connection.sock = self._socket = _tls().wrap_socket(plain, server_hostname=host) if secure else plain
+            with closing(connection):
+                common = {"host": parts.netloc, "content-type": "application/json", "user-agent": "tenantry"}
+                target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
+                connection.request("POST", target, body.encode(), common | headers)
+                with connection.getresponse() as response:
+                    return response.status
+
+    def _connect(self, host: str, port: int) -> socket.socket:
+        """To the very address that was checked, since a second look-up could give another."""
+        found = [str(each[4][0]) for each in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
+        failure: Exception = ValueError("the host has no public address")
+        for address in filter(destinations.is_allowed, found):
+            if (left := self._deadline - time.monotonic()) <= 0:
+                raise TimeoutError
+            try:
+                return socket.create_connection((address, port), timeout=left)
+            except OSError as error:
+                failure = error
+        raise failure
+
+
+@cache
+def _tls() -> ssl.SSLContext:
+    return ssl.create_default_context()
