@@ -63,8 +63,11 @@ class Browser:
         return f"{_sign(self.id)}.{_sign(f'{self.id} {self.session}')}"
 
     def origin_of(self, form_token: str) -> Literal["this sign-in", "this browser", "elsewhere"]:
-        if self._http.headers.get("sec-fetch-site", "same-origin") not in ("same-origin", "none"):
+        site = self._http.headers.get("sec-fetch-site")
+        if site not in ("same-origin", "none", None):
             return "elsewhere"
+        if site == "same-origin" and not self._received:  # its cookies were cleared, so there is nothing to abuse
+            return "this browser"
         theirs, ours = (token.encode(errors="replace").rpartition(b".") for token in (form_token, self.form_token))
         if hmac.compare_digest(theirs[2], ours[2]):
             return "this sign-in"

@@ -62,7 +62,7 @@ class Form:
 
     def confirm(self, expected: str) -> None:
         if self["confirm"].strip() != expected:
-            raise invalid("confirm", f"type {expected} to confirm.")
+            raise invalid("confirm", f"type “{expected}” to confirm.")
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.requests import decide
 from tenantry.base.errors import Code, Refusal
 from tenantry.base.inputs import M, parse
+from tenantry.base.settings import settings
 from tenantry.records.product import Product, current_product
 from tenantry.web.http import HttpRequest, HttpResponse
 
@@ -103,6 +104,7 @@ class View(Visit):
             "flash": self.browser.take_flash(),
             "failure": self.failure,
             "access": None,
+            "stage": settings(),
             "product": self.product,
             "upgrade_url": addresses.to_upgrade(),
         }

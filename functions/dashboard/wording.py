@@ -15,11 +15,15 @@ _BY_CODE = {
     Code.ALREADY_REVOKED: "This key was already revoked.",
     Code.SIGNUP_CLOSED: "Accounts here are by invite only. Ask your team for an invite.",
     Code.IDEMPOTENCY_CONFLICT: "This form was already sent once. Check it, and send it again if you mean to.",
+    Code.PASSWORDS_OFF: "Passwords are turned off here. Use the button on the sign-in page.",
+    Code.INVITE_EMAIL_MISMATCH: "This invite is for another email address. Sign in with the one that was invited.",
+    Code.CANNOT_START_FRESH: "This account has since been confirmed as yours, so its password can only be changed.",
     Code.BODY_TOO_LARGE: "That is more text than a form can take.",
 }
 _TERMS = (
     (r"\borg(s?)\b", r"organization\1"),
     (r"\bMint\b", "Create"),
+    (r"\ba second factor\b", "two-step verification"),
     (r"\btier\b", "plan"),
     (r"\bthis stage\b", "this service"),
     (r"^The data store is not answering", "Our database is not answering"),
@@ -32,7 +36,7 @@ _TERMS = (
     (r"^is ", "this is "),
     (r"^(already has|has|holds|takes) ", r"this \1 "),
 )
-_QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w)|(?<=^type )\S+)")
+_QUOTED = re.compile(r"((?<!\w)'[^']*'(?!\w)|“[^”]*”)")
 
 
 def explain(refusal: Refusal) -> str:

@@ -119,6 +119,12 @@ def test_signing_out_works_in_a_tab_from_an_earlier_sign_in(team, page, clock):
     expect(page.get_by_role("heading", level=1)).to_have_text("Sign in")
 
 
+def test_signing_out_works_after_the_cookies_were_cleared(page):
+    page.context.clear_cookies()
+    click(page, "Sign out")
+    expect(page.get_by_role("status")).to_have_text("You are signed out.")
+
+
 def test_inviting_a_member_says_to_change_their_role(team, page, mailbox):
     member = team.join("member")
     mails = len(mailbox(member.email))

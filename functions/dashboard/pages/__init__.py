@@ -2,24 +2,28 @@
 
 from ..site import Site
 from . import (
+    account,
     audit,
     auth,
     first_call,
     invite,
     key,
     keys,
+    mailed_links,
     org,
     org_members,
     project_members,
     project_settings,
     projects,
+    second_factor,
     switching,
     usage,
 )
 
 site = Site(
     [
-        *(auth.login, auth.signup, auth.forgot_password, auth.reset_password, invite.invite),
+        *(auth.login, auth.signup, invite.invite, account.account, second_factor.set_up),
+        *(mailed_links.forgot_password, mailed_links.reset_password, mailed_links.verify_email),
         *(switching.home, switching.project, switching.switcher, projects.projects, project_settings.project_settings),
         *(org.new_org, org.org_settings, org_members.org_members, project_members.project_members),
         *(keys.keys, key.key_page, first_call.has_been_used, usage.project_usage, usage.plan, audit.audit_log),

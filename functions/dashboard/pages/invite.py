@@ -7,7 +7,7 @@ from tenantry.web.http import HttpResponse
 
 from .. import addresses
 from ..site import page
-from ..view import View
+from ..view import View, redirect
 
 
 @page("/dashboard/invite")
@@ -30,8 +30,9 @@ def accept(view: View) -> HttpResponse:
 def sign_up_and_accept(view: View) -> HttpResponse:
     invited = {"email": _opened(view).invite.email, "invite_token": view.asked("token")}
     signup = view.form.read(Signup, "password", display_name=view.form.optional("display_name"), **invited)
-    view.browser.sign_in(sign_up(view.gate, signup).session.token)
-    return _welcome(view)
+    done = sign_up(view.gate, signup)
+    view.browser.sign_in(done.session.token)
+    return _welcome(view) if done.org.role else redirect(addresses.VERIFY_EMAIL)
 
 
 def _opened(view: View) -> accepting.OpenInvite:

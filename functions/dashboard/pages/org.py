@@ -1,3 +1,4 @@
+from tenantry.base.settings import settings
 from tenantry.features.members import in_org
 from tenantry.features.orgs import usecases
 from tenantry.features.orgs.inputs import NewOrg, OrgChanges
@@ -7,12 +8,14 @@ from tenantry.web.http import HttpResponse
 from .. import addresses
 from ..addresses import HOME
 from ..site import page
-from ..view import View
+from ..view import View, redirect
 
 
 @page("/dashboard/orgs/new")
 def new_org(view: View) -> HttpResponse:
     person = view.gate.person()
+    if settings().email_proof_required and person.email and not person.user.is_proven:
+        return redirect(addresses.VERIFY_EMAIL)
     has_org = next(view.gate.orgs(), None) is not None
     return view.bare_page("new_org.html", has_org=has_org, may_create=usecases.may_create_org(person))
 

@@ -1,0 +1,48 @@
+"""Setting up an authenticator app."""
+
+from urllib.parse import parse_qsl
+
+from markupsafe import Markup
+
+from tenantry.features.accounts import second_factor
+from tenantry.features.accounts.inputs import FactorConfirmation
+from tenantry.web.http import HttpResponse
+
+from .. import addresses
+from ..browser import Flash
+from ..site import page
+from ..view import View
+
+_ADDRESS = f"{addresses.ACCOUNT}/two-step"
+
+
+def begin(view: View) -> HttpResponse:
+    enrolment = second_factor.begin(view.gate.person(), view.form["password"])
+    return view.done(Flash("", enrolment.uri), _ADDRESS)
+
+
+@page(_ADDRESS)
+def set_up(view: View) -> HttpResponse:
+    """The secret comes once, with the redirect. After a wrong code the form brings it back."""
+    view.gate.person()
+    flash = view.browser.take_flash()
+    uri = view.form["uri"] or (flash and flash.secret) or ""
+    secret = dict(parse_qsl(uri.partition("?")[2])).get("secret")
+    return view.bare_page("second_factor.html", flash=None, uri=uri, secret=secret, qr_code=secret and _qr_code(uri))
+
+
+@set_up.on("confirm")
+def confirm(view: View) -> HttpResponse:
+    codes = second_factor.confirm(view.gate.person(), view.form.read(FactorConfirmation, "code").code)
+    hint = "Save these recovery codes now: they will not be shown again. Each signs you in once if you lose your phone."
+    return view.done(Flash("Two-step verification is on.", "\n".join(codes), hint), addresses.ACCOUNT)
+
+
+def _qr_code(uri: str) -> Markup | None:
+    import segno  # no other page needs it
+
+    try:
+        code = segno.make(uri, micro=False)
+    except segno.DataOverflowError:
+        return None
+    return Markup(code.svg_inline(dark="#000", light="#fff", omitsize=True))
