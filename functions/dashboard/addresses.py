@@ -8,6 +8,7 @@ from tenantry.base.settings import settings
 
 HOME = "/dashboard/projects"
 LOGIN = "/dashboard/login"
+INVITE = "/dashboard/invite"
 ACCOUNT = "/dashboard/account"
 VERIFY_EMAIL = "/dashboard/verify-email"
 _ORG_SECTIONS = ("projects", "api-keys", "members", "usage", "audit", "settings")

@@ -3,8 +3,9 @@
 import hmac
 import json
 import secrets
+import time
 from dataclasses import asdict, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from tenantry.access import sessions
 from tenantry.base import sealing, vault
@@ -55,7 +56,7 @@ class Browser:
         self._set(f"{self._prefix}session", token, sessions.LIFETIME)
 
     def sign_out(self) -> None:
-        self._set(f"{self._prefix}session", "", 0)
+        self.forget("session")
 
     @property
     def form_token(self) -> str:
@@ -86,18 +87,28 @@ class Browser:
             self._set(name, value, 365 * DAY)
 
     def leave_flash(self, flash: Flash) -> None:
-        self._set(f"{self._prefix}flash", sealing.seal(f"flash {self.id}", json.dumps(asdict(flash)).encode()), MINUTE)
+        self.keep("flash", asdict(flash), MINUTE)
 
     def take_flash(self) -> Flash | None:
-        sealed = self._received.get(f"{self._prefix}flash")
-        if sealed is None or self._http.is_head:
+        kept = self.kept("flash")
+        if kept is None or self._http.is_head or kept["only_at"] not in (None, self._http.path):
             return None
-        plain = sealing.unseal(f"flash {self.id}", sealed)
-        flash = Flash(**json.loads(plain)) if plain else None
-        if flash and flash.only_at not in (None, self._http.path):
-            return None
-        self._set(f"{self._prefix}flash", "", 0)
-        return flash
+        self.forget("flash")
+        return Flash(**kept)
+
+    def keep(self, name: str, content: dict[str, Any], seconds: int) -> None:
+        """In a cookie that only we can read, and only for this browser."""
+        plain = json.dumps([time.time() + seconds, content], ensure_ascii=False).encode()
+        self._set(self._prefix + name, sealing.seal(f"kept {name} {self.id}", plain), seconds)
+
+    def kept(self, name: str) -> dict[str, Any] | None:
+        sealed = self._received.get(self._prefix + name)
+        plain = sealing.unseal(f"kept {name} {self.id}", sealed) if sealed else None
+        until, content = json.loads(plain) if plain else (0, None)
+        return content if time.time() < until else None
+
+    def forget(self, name: str) -> None:
+        self._set(self._prefix + name, "", 0)
 
     def _set(self, name: str, value: str, seconds: int) -> None:
         secure = "; Secure" if self._secure else ""

@@ -24,6 +24,8 @@ _TERMS = (
     (r"\borg(s?)\b", r"organization\1"),
     (r"\bMint\b", "Create"),
     (r"\ba second factor\b", "two-step verification"),
+    (r"^This token is not valid", "The provider's answer is not valid"),
+    (r"\banother audience\b", "another application"),
     (r"\btier\b", "plan"),
     (r"\bthis stage\b", "this service"),
     (r"^The data store is not answering", "Our database is not answering"),

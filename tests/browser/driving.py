@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.world import PASSWORD
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium")
+_LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
 
 expect.set_options(timeout=30_000)
 
@@ -19,7 +20,7 @@ def chromium():
     if not CHROMIUM:
         pytest.skip("Chromium is not installed (Debian: apt-get install chromium)")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[_LOOPBACK_ONLY])
 
 
 @contextmanager
@@ -32,11 +33,11 @@ def browsers_at(browser, url, *, may_be_refused=False):
         if message.type == "error" and not (may_be_refused and is_refusal):
             trouble.append(message.text)
 
-    def new_page(also_from=(), **options):
+    def new_page(**options):
         context = browser.new_context(base_url=url, permissions=["clipboard-read", "clipboard-write"], **options)
         context.on("console", note)
         context.on("weberror", lambda error: trouble.append(error.error))
-        context.on("request", lambda each: each.url.startswith((url, "data:", *also_from)) or trouble.append(each.url))
+        context.on("request", lambda each: each.url.startswith((url, "data:")) or trouble.append(each.url))
         contexts.append(context)
         return context.new_page()
 

@@ -76,7 +76,7 @@ def test_a_double_click_on_sign_up_shows_the_first_key(team, hasty):
 def test_a_double_click_on_reset_says_that_it_worked(team, hasty, mailbox):
     page, double_click = hasty
     team.api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
-    page.goto(f"/dashboard/reset-password?token={mailbox(team.owner.email)[-1].token}")
+    page.goto(f"/dashboard/reset-password?token={mailbox(team.owner.email, 'Reset')[0].token}")
     fill(page, password="another passphrase")
     double_click(page, "Change password")
     expect(page.get_by_role("status")).to_contain_text("Your password is changed")
@@ -163,7 +163,7 @@ def test_saving_one_setting_loses_no_other_edit(team, page):
 
 def test_a_used_reset_link_says_that_it_is_dead(team, new_page, mailbox):
     team.api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
-    token = mailbox(team.owner.email)[-1].token
+    token = mailbox(team.owner.email, "Reset")[0].token
     team.api.post("/v1/auth/password-reset/confirm", {"token": token, "password": PASSWORD}).ok(204)
     page = new_page()
     page.goto(f"/dashboard/reset-password?token={token}")

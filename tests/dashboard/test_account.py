@@ -107,6 +107,19 @@ def test_a_code_step_that_took_too_long_starts_again(api, team, factor, clock):
     assert ("took too long" in late.text, late.offers) == (True, {"login"})
 
 
+def test_a_code_step_ends_with_the_password_that_began_it(api, team, owner, factor):
+    step = signing_in(api, team.owner.email)
+    owner.get(ACCOUNT).submit("password", current_password=PASSWORD, password="another one")
+    assert step.submit("code", code=factor[1][0]).offers == {"login"}
+
+
+def test_a_code_alone_signs_nobody_in(api, team, factor):
+    step = signing_in(api, team.owner.email)
+    user_id, _, signature = step.form("code")["ticket"].split()
+    for ticket in ("", user_id, f"{user_id} 2999-01-01T00:00:00.000Z {signature}"):
+        assert step.submit("code", ticket=ticket, code=factor[1][0]).offers == {"login"}
+
+
 def test_a_second_factor_is_turned_off_with_the_password_and_a_code(api, team, owner, factor):
     page = owner.get(ACCOUNT)
     assert page.submit("factor-off", password=PASSWORD, code="1").invalid == ["code"]

@@ -1,11 +1,13 @@
 """An OIDC provider and GitHub's API on loopback, as their public documentation describes them."""
 
 import base64
+import hashlib
 import json
 import secrets
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, unquote_plus, urlencode, urlsplit
 
 import jwt
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
@@ -51,13 +53,34 @@ class LoopbackServer:
         self._server.server_close()
 
 
-class OidcProvider(LoopbackServer):
+class CodeIssuer(LoopbackServer):
+    """The authorization code flow: a code works once, and only with its PKCE verifier and its redirect URI."""
+
+    def __init__(self):
+        super().__init__()
+        self._grants = {}
+
+    def authorize(self, url, make_tokens):
+        """As if someone had signed in at `url`. Returns where their browser is sent back to."""
+        asked, code = dict(parse_qsl(urlsplit(url).query)), secrets.token_hex(8)
+        self._grants[code] = asked, make_tokens(asked)
+        return f"{urlsplit(asked['redirect_uri']).path}?{urlencode({'code': code, 'state': asked['state']})}"
+
+    def tokens_for(self, form):
+        asked, tokens = self._grants.pop(form["code"], ({}, None))
+        challenge = base64.urlsafe_b64encode(hashlib.sha256(form["code_verifier"].encode()).digest()).decode()
+        proof = {"code_challenge": challenge.rstrip("="), "redirect_uri": form["redirect_uri"]}
+        return tokens if proof.items() <= asked.items() else None
+
+
+class OidcProvider(CodeIssuer):
     AUDIENCE = "tenantry-tests"
 
     def __init__(self):
         super().__init__()
         self.issuer = f"{self.url}/{secrets.token_hex(4)}/"  # with the closing slash that Auth0 has
         self.userinfo = None
+        self.client_secret, self.takes_secret_by = None, "client_secret_basic"
         self.rotate_key()
 
     def rotate_key(self, algorithm="ES256"):
@@ -74,11 +97,16 @@ class OidcProvider(LoopbackServer):
 
     def answer(self, method, path, headers, body):
         if self.url + path == f"{self.issuer}.well-known/openid-configuration":
-            return (
-                200,
-                {"issuer": self.issuer, "jwks_uri": f"{self.url}/keys", "userinfo_endpoint": f"{self.url}/me"},
-                {},
-            )
+            paths = {"jwks_uri": "keys", "userinfo_endpoint": "me"}
+            paths |= {"authorization_endpoint": "authorize", "token_endpoint": "token"}
+            document = {"issuer": self.issuer, "token_endpoint_auth_methods_supported": [self.takes_secret_by]}
+            return 200, document | {name: f"{self.url}/{path}" for name, path in paths.items()}, {}
+        if path == "/token":
+            form = dict(parse_qsl(body.decode()))
+            if self._secret_in(headers, form) != self.client_secret:
+                return 401, {"error": "invalid_client"}, {}
+            tokens = self.tokens_for(form)
+            return (200, tokens, {}) if tokens else (400, {"error": "invalid_grant"}, {})
         if path == "/me":
             return (200, self.userinfo, {}) if self.userinfo else (401, {}, {})
         if path == "/keys":
@@ -86,8 +114,14 @@ class OidcProvider(LoopbackServer):
             return 200, {"keys": [public | {"kid": self.key_id, "use": "sig", "alg": self.algorithm}]}, {}
         return 404, {}, {}
 
+    def _secret_in(self, headers, form):
+        if self.takes_secret_by == "client_secret_post":
+            return form.get("client_secret")
+        basic = base64.b64decode(headers.get("authorization", "").removeprefix("Basic ")).decode()
+        return unquote_plus(basic.partition(":")[2]) or None
 
-class GitHub(LoopbackServer):
+
+class GitHub(CodeIssuer):
     CLIENT_ID, CLIENT_SECRET = "Iv1.tests", "the-client-secret"
 
     def __init__(self):
@@ -109,6 +143,11 @@ class GitHub(LoopbackServer):
             grant = self.tokens.get(json.loads(body)["access_token"])
             if grant and grant["app"] == self.CLIENT_ID:
                 return 200, {"app": {"client_id": self.CLIENT_ID}, "user": grant["user"]}, {}
+        elif (method, path) == ("POST", "/login/oauth/access_token"):
+            form = dict(parse_qsl(body.decode()))
+            if (form["client_id"], form["client_secret"]) != (self.CLIENT_ID, self.CLIENT_SECRET):
+                return 200, {"error": "incorrect_client_credentials"}, {}
+            return 200, self.tokens_for(form) or {"error": "bad_verification_code"}, {}
         elif path.startswith("/user/emails"):
             emails = self.tokens[headers["authorization"].split()[1]]["emails"]
             if emails is not None:

@@ -15,6 +15,7 @@ from . import (
     project_members,
     project_settings,
     projects,
+    providers,
     second_factor,
     switching,
     usage,
@@ -23,6 +24,7 @@ from . import (
 site = Site(
     [
         *(auth.login, auth.signup, invite.invite, account.account, second_factor.set_up),
+        *(providers.start, providers.callback),
         *(mailed_links.forgot_password, mailed_links.reset_password, mailed_links.verify_email),
         *(switching.home, switching.project, switching.switcher, projects.projects, project_settings.project_settings),
         *(org.new_org, org.org_settings, org_members.org_members, project_members.project_members),

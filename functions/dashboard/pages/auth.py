@@ -10,6 +10,7 @@ from tenantry.web.http import HttpResponse
 from ..addresses import LOGIN, VERIFY_EMAIL, own_page
 from ..site import page
 from ..view import View, redirect
+from . import providers
 from .key import secret_flash
 
 
@@ -18,7 +19,7 @@ def login(view: View) -> HttpResponse:
     refusal = view.failure.refusal if view.failure else None
     if view.form["ticket"] and refusal and (refusal.field == "code" or refusal.code is Code.RATE_LIMITED):
         return view.bare_page("login_code.html", ticket=view.form["ticket"])
-    return view.bare_page("login.html")
+    return view.bare_page("login.html", providers=providers.offered())
 
 
 @login.on("login", any_sign_in=True)
@@ -47,7 +48,7 @@ def log_out(view: View) -> HttpResponse:
 
 @page("/dashboard/signup")
 def signup(view: View) -> HttpResponse:
-    return view.bare_page("signup.html")
+    return view.bare_page("signup.html", providers=providers.offered())
 
 
 @signup.on("signup", any_sign_in=True)

@@ -8,16 +8,19 @@ from tenantry.web.http import HttpResponse
 from .. import addresses
 from ..site import page
 from ..view import View, redirect
+from . import providers
 
 
-@page("/dashboard/invite")
+@page(addresses.INVITE)
 def invite(view: View) -> HttpResponse:
     opened, person = _opened(view), view.signed_in()
     invitee = None
     if person and accepting.is_invitee(view.gate.tx, opened.invite, person.user, person.email):
         invitee = person.user
     held = insiders.role_held_by_invitee(view.gate.tx, opened, invitee)
-    return view.bare_page("invite.html", found=opened, person=person, is_invitee=bool(invitee), held=held)
+    return view.bare_page(
+        "invite.html", found=opened, person=person, is_invitee=bool(invitee), held=held, providers=providers.offered()
+    )
 
 
 @invite.on("accept")

@@ -1,0 +1,144 @@
+"""The provider's side is a stand-in here, so that it can answer wrongly. `tests/browser` meets a certified one."""
+
+import secrets
+
+import pytest
+
+from tests.dashboard.visitor import Visitor
+from tests.support.providers import OidcProvider
+from tests.support.world import PASSWORD, new_email
+
+CLIENT = "the-dashboard"
+
+
+@pytest.fixture
+def provider(configure):
+    with OidcProvider() as provider:
+        configure(OidcIssuer=provider.issuer, OidcAudience=provider.AUDIENCE, OidcClientId=CLIENT)
+        yield provider
+
+
+def leave_from(page, provider="oidc"):
+    (link,) = (each for each in page.links if each.startswith(f"/dashboard/login/{provider}"))
+    return page.visitor.send("GET", link, follow=False).answer.headers["location"]
+
+
+def way_back(visitor, provider, start="/dashboard/login", **claims):
+    def tokens(asked):
+        return {"id_token": provider.token(**{"aud": CLIENT, "nonce": asked["nonce"]} | claims)}
+
+    return provider.authorize(leave_from(visitor.get(start)), tokens)
+
+
+def is_signed_in(visitor):
+    return visitor.get("/dashboard/account").url == "/dashboard/account"
+
+
+def test_it_is_the_same_user_as_the_providers_bearer_token_gives(api, provider):
+    org = api.using(provider.token(sub="ana")).get("/v1/whoami").ok()["organization"]
+    visitor = Visitor(api)
+    page = visitor.get(way_back(visitor, provider, "/dashboard/settings", sub="ana"))
+    assert (page.url, org["id"] in page.text) == ("/dashboard/settings", True)
+    assert visitor.get("/dashboard/account").offers == {"name", "logout-all"}
+
+
+def test_someone_who_arrives_through_an_invite_gets_no_org_of_their_own(api, team, provider):
+    visitor, email = Visitor(api), new_email()
+    link = f"/dashboard/invite?token={team.invite(email, 'member')['token']}"
+    visitor.get(way_back(visitor, provider, link, sub="lou", email=email, email_verified=True)).submit("accept")
+    assert [org["id"] for org in api.using(provider.token(sub="lou")).every("/v1/orgs")] == [team.id]
+
+
+def test_an_invite_says_when_the_provider_vouches_for_no_email(api, team, provider):
+    visitor, email = Visitor(api), new_email()
+    link = f"/dashboard/invite?token={team.invite(email, 'member')['token']}"
+    page = visitor.get(way_back(visitor, provider, link, email=email, email_verified=False))
+    assert ("has not confirmed an email" in page.text, "accept" in page.offers) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("claims", "told"),
+    [
+        ({"nonce": "another"}, "belongs to another sign-in"),
+        ({"nonce": None}, "belongs to another sign-in"),
+        ({"aud": OidcProvider.AUDIENCE}, "issued for another application"),
+        ({"aud": [CLIENT, "other"], "azp": "other"}, "issued for another application"),
+        ({"exp": 1}, "has expired"),
+    ],
+)
+def test_a_wrong_id_token_ends_on_a_page_that_says_so(api, provider, claims, told):
+    visitor = Visitor(api)
+    page = visitor.get(way_back(visitor, provider, **claims))
+    assert (page.status, told in page.text, is_signed_in(visitor)) == (401, True, False)
+
+
+def test_only_the_browser_that_left_can_come_back_and_no_stray_request_spoils_that(api, provider):
+    visitor = Visitor(api)
+    back = way_back(visitor, provider)
+    assert "started in another browser" in Visitor(api).get(back).text
+    assert "not for the sign-in that was last started" in visitor.get(back + "x").text
+    assert visitor.get(back.replace("/oidc/", "/github/")).status == 401
+    assert (visitor.send("HEAD", back).status, is_signed_in(visitor)) == (200, False)
+    assert visitor.get(back).url == "/dashboard/projects"
+
+
+def test_a_code_works_once_and_not_late(api, provider, clock):
+    visitor, copy = Visitor(api), Visitor(api)
+    back = way_back(visitor, provider)
+    copy.cookies = dict(visitor.cookies)
+    assert [each.get(back).status for each in (visitor, visitor)] == [200, 401]
+    assert ("may have been used already" in copy.get(back).text, is_signed_in(copy)) == (True, False)
+
+    back = way_back(copy, provider)
+    clock.forward(minutes=16)
+    assert "took too long" in copy.get(back).text
+
+
+@pytest.mark.parametrize("elsewhere", ["https://example.org/", "//example.org", "/dashboard/..//example.org"])
+def test_the_return_address_is_never_off_the_site(api, provider, elsewhere):
+    visitor = Visitor(api)
+    assert visitor.get(way_back(visitor, provider, f"/dashboard/login?next={elsewhere}")).url == "/dashboard/projects"
+
+
+def test_a_provider_that_is_down_can_be_tried_again(api, provider):
+    visitor = Visitor(api)
+    back = way_back(visitor, provider)
+    provider.outage = 500, {}, {}
+    page = visitor.get(back)
+    provider.outage = None
+    assert (page.status, back in page.links, visitor.get(back).status) == (503, True, 200)
+
+
+@pytest.mark.parametrize("way", ["client_secret_basic", "client_secret_post"])
+def test_a_client_secret_is_sent_as_the_provider_asks(api, provider, configure, engine_client, way):
+    provider.client_secret, provider.takes_secret_by = "s3cret: +/%", way
+    stored = engine_client("secretsmanager").create_secret(Name=secrets.token_hex(8), SecretString="s3cret: +/%\n")
+    configure(OidcClientSecretArn=stored["ARN"])
+    visitor = Visitor(api)
+    assert visitor.get(way_back(visitor, provider)).url == "/dashboard/projects"
+
+
+def test_github_gives_the_user_of_its_bearer_token_and_refuses_a_wrong_code(api, github):
+    visitor, token = Visitor(api), github.token()
+    project = api.using(token).get("/v1/whoami").ok()["project"]
+
+    def back():
+        return github.authorize(
+            leave_from(visitor.get("/dashboard/login"), "github"), lambda _: {"access_token": token}
+        )
+
+    assert "did not accept this sign-in" in visitor.get(back().replace("code=", "code=x")).text
+    assert project["id"] in visitor.get(back()).text
+
+
+def test_with_passwords_off_no_page_asks_for_one_and_no_form_takes_one(api, team, owner, provider, configure):
+    visitor = Visitor(api)
+    earlier = visitor.get("/dashboard/login")
+    invite = f"/dashboard/invite?token={team.invite(new_email(), 'member')['token']}"
+    configure(PasswordSignIn="off")
+    for page in map(visitor.get, ("/dashboard/login", "/dashboard/signup", invite)):
+        assert (page.offers, "Continue with single sign-on" in page.text) == (set(), True)
+    refused = [visitor.get(f"/dashboard/{each}-password") for each in ("forgot", "reset")]
+    refused.append(earlier.submit("login", email=team.owner.email, password=PASSWORD))
+    assert {(page.status, "Passwords are turned off" in page.text) for page in refused} == {(403, True)}
+    assert not is_signed_in(owner)
