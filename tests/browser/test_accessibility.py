@@ -19,6 +19,7 @@ _VIOLATIONS = """async () => (await axe.run({ preload: false, resultTypes: ["vio
 
 
 def findings_on(page, name):
+    page.wait_for_load_state()
     page.evaluate(AXE.read_text())
     for scheme, width in product(("dark", "light"), (375, 1280)):
         page.emulate_media(color_scheme=scheme)
@@ -32,8 +33,8 @@ def findings_on(page, name):
 
 
 @pytest.mark.parametrize("tour", TOURS)
-def test_axe_finds_nothing(own_stack, site, new_page, mailbox, tour):
+def test_axe_finds_nothing(own_stack, site, new_page, mailbox, configure, tour):
     page, api = new_page(), Client(site.transport)
-    stops = tour(page, api, new_root_key(api), mailbox)
+    stops = tour(page, api, new_root_key(api), mailbox, configure)
     findings = [finding for name in stops for finding in findings_on(page, name)]
     assert not findings, "\n".join(findings)

@@ -3,6 +3,8 @@
 import random
 from datetime import UTC, datetime, timedelta
 
+import pyotp
+
 from tenantry.records.usage import start_adding
 from tests.browser.driving import click, fill, follow, in_dialog, sign_in
 from tests.support.world import PASSWORD, new_email, new_team, sign_up
@@ -23,6 +25,12 @@ _PRODUCT = {
 }
 
 
+def _send(page, button, **typed):
+    fill(page, **typed)
+    with page.expect_navigation():
+        click(page, button)
+
+
 def _visit(page, prefix, project):
     for section in ("projects", *_SECTIONS):
         page.goto(f"/dashboard/{section}")
@@ -32,7 +40,7 @@ def _visit(page, prefix, project):
         yield f"{prefix} project {section}"
 
 
-def signed_out(page, api, root, mailbox):
+def signed_out(page, api, root, mailbox, configure):
     team = new_team(api, org_name="Northwind")
     api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
     for name, address in {
@@ -46,17 +54,55 @@ def signed_out(page, api, root, mailbox):
     }.items():
         page.goto(address)
         yield name
-    fill(page, email=team.owner.email, password=PASSWORD)
-    with page.expect_navigation():
-        click(page, "Create account")
+    _send(page, "Create account", email=team.owner.email, password=PASSWORD)
     yield "sign up refused"
+    page.goto(f"/dashboard/reset-password?token={mailbox(team.owner.email)[-1].token}")
+    page.get_by_label("No, someone else").check()
+    yield "start fresh"
+    configure(OidcIssuer="http://127.0.0.1:1", OidcClientId="unused", MailFrom="")
+    for name in ("login", "login/oidc/callback", "forgot-password"):
+        page.goto(f"/dashboard/{name}")
+        yield f"with a provider and no mail, {name.rpartition('/')[2]}"
+    configure(PasswordSignIn="off")
+    page.goto("/dashboard/login")
+    yield "passwords off"
 
 
-def first_run(page, api, root, mailbox):
+def own_account(page, api, root, mailbox, configure):
+    configure(EmailProof="required")
+    email = new_email()
     page.goto("/dashboard/signup")
-    fill(page, email=new_email(), password=PASSWORD, org_name="Northwind")
-    with page.expect_navigation():
-        click(page, "Create account")
+    _send(page, "Create account", email=email, password=PASSWORD, display_name="Ana Ruiz")
+    yield "waiting for proof"
+    page.goto("/dashboard/account")
+    yield "unproven account"
+    page.goto(f"/dashboard/verify-email?token={mailbox(email)[0].token}")
+    yield "confirm email"
+    _send(page, "Confirm my email")
+    page.goto("/dashboard/account")
+    in_dialog(page, "Set up", "Continue", password=PASSWORD)
+    yield "QR code"
+    _send(page, "Turn on", code=pyotp.TOTP(page.locator("#secret").inner_text()).now())
+    recovery_code = page.locator("#secret").inner_text().split()[0]
+    yield "recovery codes"
+    click(page, "Change email")
+    yield "dialog Change email"
+    page.reload()
+    _send(page, "Sign out")
+    _send(page, "Sign in", email=email, password=PASSWORD)
+    yield "code step"
+    _send(page, "Sign in", code=recovery_code)
+    follow(page, "Organization settings")
+    slug = page.get_by_label("Slug").input_value()
+    in_dialog(page, "Delete organization", "Delete for good", confirm=slug)
+    yield "no org"
+    follow(page, "Your account")
+    yield "account with no org"
+
+
+def first_run(page, api, root, mailbox, configure):
+    page.goto("/dashboard/signup")
+    _send(page, "Create account", email=new_email(), password=PASSWORD, org_name="Northwind")
     yield "first run"
     project = api.using(page.locator("#secret").inner_text()).get("/v1/verify").ok()["project_id"]
     yield from _visit(page, "empty", project)
@@ -64,7 +110,7 @@ def first_run(page, api, root, mailbox):
     yield "new org"
 
 
-def busy_org(page, api, root, mailbox):
+def busy_org(page, api, root, mailbox, configure):
     team, project = _furnished(api, root)
     sign_in(page, team.owner)
     yield from _visit(page, "full", project)
@@ -97,9 +143,7 @@ def busy_org(page, api, root, mailbox):
     in_dialog(page, "Create key", "Create", name="Search indexer")
     yield "new key"
     follow(page, "Settings")
-    fill(page, envs="staging")
-    with page.expect_navigation():
-        click(page, "Save changes")
+    _send(page, "Save changes", envs="staging")
     yield "env in use"
 
 
@@ -143,7 +187,7 @@ def _seed_usage(org_id, project_id, key_id, a_day):
             start_adding(scope_id, subject_id, f"{day:%Y-%m-%d}", count, None).result()
 
 
-def suspended(page, api, root, mailbox):
+def suspended(page, api, root, mailbox, configure):
     team = new_team(api, org_name="Northwind")
     sign_in(page, team.owner)
     root.set(team, suspended=True)
@@ -154,7 +198,7 @@ def suspended(page, api, root, mailbox):
     yield "suspended person"
 
 
-def awkward_colours(page, api, root, mailbox):
+def awkward_colours(page, api, root, mailbox, configure):
     sign_in(page, new_team(api).owner)
     for color in ("#ffff00", "#ffffff", "#000000", "#777777"):
         root.apply(name="Acme", color=color)
@@ -162,4 +206,4 @@ def awkward_colours(page, api, root, mailbox):
         yield f"colour {color[1:]}"
 
 
-TOURS = (signed_out, first_run, busy_org, suspended, awkward_colours)
+TOURS = (signed_out, own_account, first_run, busy_org, suspended, awkward_colours)

@@ -5,19 +5,22 @@ from copy import copy
 from dataclasses import dataclass
 from functools import partial
 
+import pyotp
 import pytest
 
 from tenantry_functions.dashboard.pages import site
 from tests.dashboard.visitor import Visitor
 from tests.proofs.faults import timeout
 from tests.proofs.test_faults import injected, withstands  # noqa: F401 - a fixture
+from tests.support.mail import open_mailbox
 from tests.support.undo import undone
 from tests.support.wiretap import wiretap
-from tests.support.world import PASSWORD, new_email, new_team
+from tests.support.world import PASSWORD, add_second_factor, new_email, new_team, prove_email
 
 pytestmark = pytest.mark.usefixtures("no_pauses")
 
-_PROJECT = "/dashboard/projects/{project}"
+_PROJECT, _ACCOUNT = "/dashboard/projects/{project}", "/dashboard/account"
+_START_FRESH = {"password": PASSWORD, "account": "not mine", "confirm": "start fresh"}
 
 # Who posts, on which page, which action, for which row, and what they type.
 FORMS = [
@@ -26,6 +29,18 @@ FORMS = [
     ("nobody", "/dashboard/forgot-password", "request", "", {"email": "{email}"}),
     ("nobody", "/dashboard/reset-password?token={reset}", "reset", "", {"password": PASSWORD}),
     ("nobody", "/dashboard/invite?token={to_newcomer}", "signup", "", {"password": PASSWORD}),
+    ("nobody", "/dashboard/reset-password?token={reset}", "reset", "", _START_FRESH),
+    ("halfway", "/dashboard/login", "code", "", {"code": "{recovery_code}"}),
+    ("owner", "/dashboard/verify-email?token={proof}", "confirm", "", {}),
+    ("owner", _ACCOUNT, "resend", "", {}),
+    ("owner", _ACCOUNT, "name", "", {"display_name": "Renamed"}),
+    ("owner", _ACCOUNT, "email", "", {"email": "new@example.com", "password": PASSWORD}),
+    ("owner", _ACCOUNT, "password", "", {"current_password": PASSWORD, "password": "another one"}),
+    ("owner", _ACCOUNT, "logout-all", "", {}),
+    ("member", _ACCOUNT, "delete", "", {"confirm": "delete my account"}),
+    ("member", _ACCOUNT, "factor-on", "", {"password": PASSWORD}),
+    ("enrolling", f"{_ACCOUNT}/two-step", "confirm", "", {"code": "{app_code}"}),
+    ("guarded", _ACCOUNT, "factor-off", "", {"password": PASSWORD, "code": "{recovery_code}"}),
     ("outsider", "/dashboard/invite?token={to_outsider}", "accept", "", {}),
     ("outsider", "/dashboard/settings", "delete", "", {"confirm": "{outsiders_slug}"}),
     ("member", "/dashboard/settings", "leave", "", {}),
@@ -66,8 +81,12 @@ class Scene:
         self.members_key = team.key(project, by=member)
         disabled = team.key()
         team.owner.patch(f"/v1/api-keys/{disabled.id}", {"enabled": False}).ok()
-        with wiretap.record("sesv2") as mails:
+        with open_mailbox() as mails_to:
             api.post("/v1/auth/password-reset", {"email": team.owner.email}).ok(202)
+            team.owner.post("/v1/auth/verify-email/resend").ok(202)
+        reset, proof = mails_to(team.owner.email)
+        guarded = team.join("member")
+        prove_email(member), prove_email(guarded)
         to_newcomer = team.invite(new_email(), "member")
         self.blanks = {
             "project": project,
@@ -80,17 +99,25 @@ class Scene:
             "to_newcomer": to_newcomer["token"],
             "to_outsider": team.invite(other.owner.email, "member")["token"],
             "outsiders_slug": other.slug,
-            "reset": mails[0].body["Content"]["Simple"]["Body"]["Text"]["Data"].partition("token=")[2].split()[0],
+            "reset": reset.token,
+            "proof": proof.token,
         }
-        people = {"owner": team.owner, "member": member, "outsider": other.owner}
+        people = {"owner": team.owner, "member": member, "outsider": other.owner, "guarded": guarded}
         self.visitors = {who: Visitor(api).signed_in(each) for who, each in people.items()} | {"nobody": Visitor(api)}
+        self.blanks["recovery_code"] = add_second_factor(guarded)[1][0]
+        login, account = Visitor(api).get("/dashboard/login"), self.visitors["member"].get(_ACCOUNT)
+        self._second_steps = {
+            "halfway": login.submit("login", email=guarded.email, password=PASSWORD),
+            "enrolling": account.submit("factor-on", password=PASSWORD),
+        }
 
     def filled_in(self, who, address, do, target, typed):
         """Returns a function that posts the form, each time from the browser as it was."""
-        visitor, target = self.visitors[who], target.format_map(self.blanks)
-        page = visitor.get(address.format_map(self.blanks)).opening(do, target)
-        fields = page.form(do, target) | {name: value.format_map(self.blanks) for name, value in typed.items()}
-        return partial(_post, visitor, fields.pop("action") or page.url, fields)
+        blanks = self.blanks | {"app_code": pyotp.TOTP(self._second_steps["enrolling"].secret).now()}
+        target = target.format_map(blanks)
+        page = self._second_steps.get(who) or self.visitors[who].get(address.format_map(blanks)).opening(do, target)
+        fields = page.form(do, target) | {name: value.format_map(blanks) for name, value in typed.items()}
+        return partial(_post, page.visitor, fields.pop("action") or page.url, fields)
 
 
 @dataclass
