@@ -15,10 +15,10 @@ _ITEMS_BETWEEN_LOOKS = 5000
 _LEAST_SECONDS_APART = 2
 
 
-def counted(items: Iterable[T], doing: str) -> Iterator[T]:
+def counted(items: Iterable[T], doing: str, between_looks: int = _ITEMS_BETWEEN_LOOKS) -> Iterator[T]:
     quiet_until = 0.0
     for count, item in enumerate(items, 1):
-        if count % _ITEMS_BETWEEN_LOOKS == 0 and time.monotonic() >= quiet_until:
+        if count % between_looks == 0 and time.monotonic() >= quiet_until:
             warn(f"{doing} {count:,} items so far")
             quiet_until = time.monotonic() + _LEAST_SECONDS_APART
         yield item

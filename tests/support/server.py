@@ -18,8 +18,8 @@ TENANTRY = [sys.executable, "-m", "tenantry_cli"]
 UNLIMITED_SIGN_INS = ("--param", "AuthAttemptsPerMinute=1000000")
 
 
-def tenantry(*arguments, command=TENANTRY, **options):
-    return subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True, timeout=120, **options)
+def tenantry(*arguments, command=TENANTRY, timeout=120, **options):
+    return subprocess.run([*command, *map(str, arguments)], capture_output=True, text=True, timeout=timeout, **options)
 
 
 def eventually(observe, seconds=60):

@@ -1,0 +1,45 @@
+import json
+from argparse import Namespace
+from collections import Counter
+
+from tenantry.access.operators import as_operator
+from tenantry.base.errors import Refusal
+from tenantry.features.keys.importing import Imported, import_key
+
+from ..terminal import Failure, say, warn
+from .key_files import Row, rows_of
+from .output import show
+from .progress import counted
+
+_ROWS_BETWEEN_LOOKS = 100
+
+
+def import_keys(arguments: Namespace) -> int:
+    totals = Counter(imported=0, already_there=0, refused=0)
+    for row in counted(rows_of(arguments.file), "handled", _ROWS_BETWEEN_LOOKS):
+        outcome = _import(row)
+        if isinstance(outcome, Refusal):
+            totals["refused"] += 1
+            warn(f"line {row.line}: {outcome.message}")
+        else:
+            totals["imported" if outcome.is_new else "already_there"] += 1
+        if arguments.json:
+            say(json.dumps({"line": row.line, **_facts_of(outcome)}))
+    summary = "Imported {imported:,}. Already there: {already_there:,}. Refused: {refused:,}.".format(**totals)
+    show(arguments, totals, summary)
+    return 1 if totals["refused"] else 0
+
+
+def _import(row: Row) -> Imported | Refusal:
+    if isinstance(row.content, Refusal):
+        return row.content
+    try:
+        return as_operator(lambda operator: import_key(operator, row.content))
+    except Refusal as outage:
+        raise Failure(f"Stopped at line {row.line}. Run the file again: no key is imported twice.") from outage
+
+
+def _facts_of(outcome: Imported | Refusal) -> dict[str, str]:
+    if isinstance(outcome, Refusal):
+        return {"error": outcome.code, "message": outcome.message}
+    return {"id": outcome.key_id}
