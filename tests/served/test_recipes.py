@@ -122,3 +122,8 @@ def test_nginx_passes_the_body_on_and_no_forged_header(server, team, nginx):
     caller = nginx(server.url).using(team.key().credential).sending(x_tenantry_role="owner")
     seen = caller.post("/jobs", b"work").ok()
     assert (seen["x-tenantry-role"], seen["body"], "authorization" in seen) == ("member", "work", False)
+
+
+def test_nginx_gives_the_callers_address(server, team, nginx):
+    proxy, keys = nginx(server.url), [team.key(allowed_ips=[each]) for each in ("127.0.0.1", "192.0.2.1")]
+    assert [proxy.using(key.credential).get("/jobs").status for key in keys] == [200, 403]

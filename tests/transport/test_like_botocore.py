@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 from tenantry.base.aws_environ import Credentials
 from tenantry.base.instance import Instance
 from tenantry.base.transport import calls
-from tenantry.base.transport.endpoints import DYNAMODB, SECRETS_MANAGER
+from tenantry.base.transport.endpoints import DYNAMODB, SECRETS_MANAGER, SSM
 from tenantry.base.transport.network import Route
 from tenantry.base.transport.signing import Signer
 from tests.transport.peers import KEYS, Peer, instance_at
@@ -27,7 +27,11 @@ PARTITIONS = [
     [region for region in partition["regions"] if not region.endswith("-global")]
     for partition in BOTOCORE.get_data("partitions")["partitions"]
 ]
-CALLS = {DYNAMODB: ("Query", {"TableName": "table"}), SECRETS_MANAGER: ("GetSecretValue", {"SecretId": "a"})}
+CALLS = {
+    DYNAMODB: ("Query", {"TableName": "table"}),
+    SECRETS_MANAGER: ("GetSecretValue", {"SecretId": "a"}),
+    SSM: ("GetParameter", {"Name": "a"}),
+}
 each_service = pytest.mark.parametrize("service", CALLS, ids=lambda service: service.name)
 
 base64_text = st.text("ABCXYZabcxyz0189+/=", min_size=1, max_size=900)

@@ -15,6 +15,7 @@ class Service(NamedTuple):
 
 DYNAMODB = Service("dynamodb", "DynamoDB", "DynamoDB_20120810", "application/x-amz-json-1.0")
 SECRETS_MANAGER = Service("secretsmanager", "Secrets Manager", "secretsmanager", "application/x-amz-json-1.1")
+SSM = Service("ssm", "SSM", "AmazonSSM", "application/x-amz-json-1.1")
 
 
 class Endpoint(NamedTuple):
@@ -49,7 +50,7 @@ _PARTITIONS = (
 
 def regional_url(service: Service, region: str, *, fips: bool, dual_stack: bool) -> str:
     partition = next(each for each in _PARTITIONS if region.startswith(each.region_prefix))
-    if service == DYNAMODB and partition == _GOVCLOUD and not dual_stack:
+    if service in (DYNAMODB, SSM) and partition == _GOVCLOUD and not dual_stack:
         fips = False  # its usual host is a FIPS one
     if service == SECRETS_MANAGER and (partition in (_COMMERCIAL, _GOVCLOUD) or (partition == _CHINA and not fips)):
         dual_stack = False  # its usual hosts have both kinds of address

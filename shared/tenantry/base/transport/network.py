@@ -21,7 +21,7 @@ class Route:
         self._url = urlsplit(url)
         if self._url.scheme not in _PORTS or not self._url.hostname:
             raise ValueError(f"{url} is not an http or https address")
-        self._proxy = _proxy_for(self._url)
+        self._proxy = proxy_for(self._url)
         self._tls = _tls_context(ca_bundle) if self._url.scheme == "https" else None
         self.host = self._url.netloc.rpartition("@")[2].lower().removesuffix(f":{_PORTS[self._url.scheme]}")
         self.path = self._url.path or "/"
@@ -63,7 +63,7 @@ def _address(url: SplitResult) -> tuple[str, int]:
     return url.hostname or "", url.port or _PORTS[url.scheme]
 
 
-def _proxy_for(url: SplitResult) -> SplitResult | None:
+def proxy_for(url: SplitResult) -> SplitResult | None:
     proxy = setting(f"{url.scheme}_proxy", f"{url.scheme.upper()}_PROXY")
     if proxy is None:
         return None

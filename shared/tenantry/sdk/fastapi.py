@@ -1,0 +1,31 @@
+"""A dependency for FastAPI."""
+
+from collections.abc import Awaitable, Callable
+from typing import Annotated, Unpack
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPBearer
+
+from tenantry.sdk.client import Tenantry
+from tenantry.sdk.question import Demands, demand_pairs, ip_or_none
+from tenantry.sdk.verdicts import Caller, Refused
+
+# Only for the OpenAPI document: the key may come in other headers too.
+_BEARER = HTTPBearer(scheme_name="ApiKey", description="Your API key.", auto_error=False)
+
+
+def guard(tenantry: Tenantry, **demands: Unpack[Demands]) -> Callable[..., Awaitable[Caller]]:
+    """For `Depends`. It gives the `Caller`, or answers with the refusal. `ip` is the client's address."""
+    # Read now: a typo then stops the start and not a request, and a generator still holds for the second caller.
+    fixed: dict[str, list[str]] = {}
+    for name, value in demand_pairs(demands):
+        fixed.setdefault(name, []).append(value)
+
+    async def verified_caller(request: Request, _: Annotated[object, Depends(_BEARER)]) -> Caller:
+        ip = ip_or_none(request.client.host if request.client else None)
+        try:
+            return await tenantry.averify(request.headers, **{"ip": ip, **fixed})  # type: ignore[arg-type]
+        except Refused as refused:
+            raise HTTPException(refused.status, refused.body, refused.headers) from refused
+
+    return verified_caller

@@ -1,0 +1,14 @@
+"""Opt in with `pytest_plugins = ["tenantry.sdk.pytest_plugin"]`. Nothing starts until a test asks for the fixture."""
+
+from collections.abc import Iterator
+
+import pytest
+
+from tenantry.sdk.testing import LocalTenantry, local_tenantry
+
+
+@pytest.fixture(scope="session")
+def tenantry_stack() -> Iterator[LocalTenantry]:
+    """A local Tenantry for the whole run. Each `mint_key()` is for a new org, so tests do not meet."""
+    with local_tenantry() as stack:
+        yield stack

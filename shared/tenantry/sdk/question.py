@@ -1,0 +1,90 @@
+"""What is asked of verify. Both modes get it in this one form, so odd input cannot make them disagree."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypedDict
+from urllib.parse import quote
+
+from tenantry.base import addresses
+from tenantry.records.roles import ProjectRole
+from tenantry.sdk.verdicts import Refused
+
+PROJECT_HEADER, ORG_HEADER = "x-codespar-project", "x-tenantry-org"
+
+_READ = ("authorization", "x-api-key", PROJECT_HEADER, ORG_HEADER)
+_LONGEST_CREDENTIAL = 8192  # the gateway turns away a request whose headers pass 10 KB
+_LONGEST_ID = 200
+
+
+class Headers(Protocol):
+    """Any mapping, or a framework's own class for headers."""
+
+    def items(self) -> Iterable[tuple[Any, Any]]: ...
+
+
+class Demands(TypedDict, total=False):
+    """Each must hold, and so must each item of a list. One that is None is left out."""
+
+    permission: str | Iterable[str] | None
+    feature: str | Iterable[str] | None
+    cell: str | Iterable[str] | None
+    role: ProjectRole | None
+    env: str | None
+    ip: str | None
+
+
+@dataclass(frozen=True)
+class Question:
+    credential: str = field(repr=False)
+    project: str | None
+    org: str | None
+    demands: list[tuple[str, str]]
+
+
+def read_question(headers: Headers, demands: Mapping[str, object]) -> Question:
+    pairs = list(demand_pairs(demands))
+    sent = _joined(headers)
+    return Question(_credential(sent), _id(sent[PROJECT_HEADER]), _id(sent[ORG_HEADER]), pairs)
+
+
+def demand_pairs(demands: Mapping[str, object]) -> Iterator[tuple[str, str]]:
+    for name, given in demands.items():
+        if name not in Demands.__annotations__:
+            raise TypeError(f"'{name}' is not a demand. Those that exist are {', '.join(Demands.__annotations__)}.")
+        if given is None:
+            continue
+        for value in given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]:
+            if not isinstance(value, str):
+                raise TypeError(f"The demand '{name}' takes text, not {type(value).__name__}.")
+            yield name, value.encode(errors="replace").decode()
+
+
+def ip_or_none(address: str | None) -> str | None:
+    """For the `ip` demand. A Unix socket or a test client has no address, and a key that needs one is then refused."""
+    return address if address and addresses.parse(address) else None
+
+
+def _joined(headers: Headers) -> dict[str, str]:
+    """Repeats are joined as the gateway joins them, so that two keys are no key rather than either one."""
+    found: dict[str, list[str]] = {name: [] for name in _READ}
+    for name, value in headers.items():
+        if value is not None and (values := found.get(_text(name).lower())) is not None:
+            values += map(_text, value if isinstance(value, list | tuple) else [value])
+    return {name: ",".join(values).strip(" \t") for name, values in found.items()}
+
+
+def _text(value: object) -> str:
+    return value.decode("latin-1") if isinstance(value, bytes) else str(value)
+
+
+def _credential(sent: Mapping[str, str]) -> str:
+    scheme, _, rest = sent["authorization"].partition(" ")
+    credential = rest.lstrip(" ") if scheme.lower() in ("bearer", "api-key") else sent["x-api-key"]
+    if not (0 < len(credential) <= _LONGEST_CREDENTIAL and credential.isascii() and credential.isprintable()):
+        raise Refused(401, "unauthorized", "Send an API key in the header 'Authorization: Bearer <key>'.")
+    return credential
+
+
+def _id(value: str) -> str | None:
+    """An id or a slug stays as it is. Anything else becomes fit for a header, and still names nothing."""
+    return quote(value[:_LONGEST_ID], errors="replace") or None

@@ -1,0 +1,73 @@
+"""The two ways in which a verification ends."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from tenantry.records.projects import Environment, RetryPolicy
+from tenantry.records.roles import ProjectRole
+
+
+@dataclass(frozen=True, kw_only=True)
+class Caller:
+    """Who is calling, and for which project. Scope every query of your own by `project_id`."""
+
+    org_id: str
+    project_id: str
+    project_slug: str
+    environment: Environment
+    role: ProjectRole
+    permissions: list[str]
+    tier: str
+    features: list[str]
+    external_id: str | None
+    retry_policy: RetryPolicy
+    key_id: str | None  # None for a person
+    user_id: str | None  # None for a key
+    env_name: str | None
+    cell_scopes: list[Any] | None
+    metadata: dict[str, Any] | None  # the customer's to change, so grant nothing on it
+    expires_at: str | None
+    grace_expires_at: str | None  # set when a rotated key's previous secret was used
+
+
+class Refused(Exception):
+    """Answer your own caller with its `body`, `status` and `headers`."""
+
+    def __init__(self, status: int, code: str, message: str, retry_after: int | None = None) -> None:
+        super().__init__(status, code, message, retry_after)
+        self.status = status
+        self.code = code
+        self.message = message
+        self.retry_after = retry_after  # in seconds
+
+    def __str__(self) -> str:
+        return f"{self.status} {self.code}: {self.message}"
+
+    @property
+    def body(self) -> dict[str, str]:
+        return {"error": self.code, "message": self.message}
+
+    @property
+    def headers(self) -> dict[str, str]:
+        wait = {"Retry-After": str(self.retry_after)} if self.retry_after else {}
+        return wait | ({"WWW-Authenticate": "Bearer"} if self.status == 401 else {})
+
+
+class NoVerdict(Exception):
+    """Why nothing is known of the caller. It is for the team's logs, and never for the caller."""
+
+
+_FIELDS = [field.name for field in fields(Caller)]
+_NEVER_NULL = {
+    **dict.fromkeys(("org_id", "project_id", "project_slug", "environment", "role", "tier"), str),
+    **dict.fromkeys(("permissions", "features"), list),
+    "retry_policy": dict,
+}
+
+
+def caller_from(answer: Mapping[str, Any]) -> Caller:
+    """Passes over fields that a later stage adds. An earlier one, which may have ignored a demand, lacks some."""
+    if wrong := [name for name, kind in _NEVER_NULL.items() if not isinstance(answer.get(name), kind)]:
+        raise NoVerdict(f"The answer has no {wrong[0]}. Is this Tenantry's address, and is the stage up to date?")
+    return Caller(**{name: answer.get(name) for name in _FIELDS})  # type: ignore[arg-type]
