@@ -31,6 +31,7 @@ def allowed(holder, needs, **params):
     """Those of `needs` that this function or managed policy may do, in a stack with these parameters."""
     parameters = template.parameter_values(params)
     parameters |= {"AWS::Partition": "aws", "AWS::Region": REGION, "AWS::AccountId": ACCOUNT}
+    parameters["AWS::StackName"] = "tenantry-dev"
     documents = template.resolve(_with_arns(_documents_of(RESOURCES[holder])), parameters)
     policies = [{"name": f"{holder}{place}", "policy": each} for place, each in enumerate(documents)]
     needs = list(needs)

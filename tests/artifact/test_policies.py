@@ -2,12 +2,14 @@
 
 import json
 from collections import defaultdict
+from contextlib import suppress
 from unittest.mock import patch
 
 import pytest
 
 from tenantry.base.settings import settings
 from tenantry.records.catalog import KINDS
+from tenantry.sdk import Refused, Tenantry
 from tenantry.table import dynamo
 from tenantry_cli import template
 from tests.artifact.evaluator import RESOURCES, allowed, arn
@@ -17,12 +19,15 @@ from tests.support.docs import ROOT
 from tests.support.iam import Need
 from tests.support.scene import ROWS, Scene
 from tests.support.undo import undone
+from tests.support.wiretap import wiretap
+from tests.support.world import new_root_key, new_team
 from tools.needs import needs_of
 
 TABLE = "tenantry-table"
 RESTORED = {"ExistingTableName": "restored", "ExistingTableStreamArn": arn("dynamodb", "restored") + "/stream/1"}
 A_ROW = frozenset({"meter#any"})
 GRANT_NOTHING = {"meter", "last_use", "usage"}
+NOT_FOR_VERIFIERS = {"user", "root_key", "webhook"}
 
 EXPORTED_POLICIES = [
     name
@@ -116,3 +121,52 @@ def test_a_verifier_may_update_only_the_kinds_that_grant_nothing(made, holder):
     assert own <= may
     assert not may & forbidden
     assert {kind for kind, need in updates if need in may} == GRANT_NOTHING
+
+
+@pytest.mark.parametrize("holder", VERIFIERS)
+def test_a_verifier_may_not_read_a_user_a_root_key_or_a_webhook_or_count_a_sign_in(made, holder):
+    rows = rows_of_every_kind()
+    assert {kind for kind, _ in rows} >= NOT_FOR_VERIFIERS
+    closed = {pk for kind, pk in rows if kind in NOT_FOR_VERIFIERS or pk.startswith("address#")}
+    actions = ("BatchGetItem", "GetItem", "Query", "UpdateItem")
+    # Also beside a partition that it may read, as one batch can name both.
+    asked = [frozenset({pk, *beside}) for pk in closed for beside in ([], A_ROW)]
+    assert allowed(holder, {Need(f"dynamodb:{each}", TABLE, pks) for each in actions for pks in asked}) == set()
+
+
+@pytest.fixture(scope="module")
+def made_in_process(api, stack):
+    """What the SDK asks of AWS for each kind of key, and for each of its limits."""
+    team, root = new_team(api), new_root_key(api)
+    root.set(team, limits={"monthly_quota": 1000})
+    project = team.project(monthly_quota=1, rate_limit_per_minute=500)
+    rotated = team.key(project, rate_limit_per_minute=10)
+    keys = [team.first_key, rotated, team.rotate(rotated), root.import_secret("of another shape", team.default), root]
+    variables = {name: stack.environment[name] for name in ("STAGE", "TABLE_NAME", "RATE_LIMIT_PER_MINUTE")}
+    stage.untapped_client("ssm").put_parameter(
+        Name="/tenantry-dev/in-process", Value=json.dumps(variables), Type="String"
+    )
+    tenantry = Tenantry.in_process(stage="dev")
+    passed = []
+    with wiretap.invocation() as calls:
+        for key in [*keys, team.owner] * 2:
+            with suppress(Refused):
+                passed.append(tenantry.verify({"x-api-key": key.credential}).key_id)
+    assert len(set(passed)) == 3
+    parameters = {
+        Need(f"ssm:{each.operation}", parameter_arn(each.body["Name"])) for each in calls if each.service == "ssm"
+    }
+    rest = (need for call in calls if call.service != "ssm" for need in iam.needs_of(call))
+    return parameters | {need._replace(resource=TABLE) for need in rest}
+
+
+def parameter_arn(name):
+    return f"arn:aws:ssm:region:account:parameter{name}"
+
+
+@pytest.mark.parametrize("params", [{}, RESTORED], ids=["own table", "restored table"])
+def test_the_exported_policy_lets_the_sdk_make_its_calls(made_in_process, params):
+    own = on_table(params.get("ExistingTableName", TABLE), made_in_process)
+    assert {need.action for need in own} == {"ssm:GetParameter", "dynamodb:BatchGetItem", "dynamodb:UpdateItem"}
+    of_another_stage = Need("ssm:GetParameter", parameter_arn("/tenantry-prod/in-process"))
+    assert allowed("InProcessPolicy", {*own, of_another_stage}, **params) == own
