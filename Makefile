@@ -6,10 +6,13 @@ SAM := SAM_CLI_TELEMETRY=0 AWS_EC2_METADATA_DISABLED=true .venv-sam/bin/sam
 # Without npm, the tests that need its tools are skipped.
 NODE_TOOLS := $(if $(shell command -v npm),node_modules/.installed)
 
-.PHONY: run test proofs soak test-artifact bench lint validate build openapi lock
+.PHONY: run example test proofs soak test-artifact bench lint validate build openapi lock
 
 run: .venv/.local  ## Serve the whole stack on loopback; ARGS="--port 9000" passes options
 	@exec $(BIN)/tenantry serve $(ARGS)
+
+example: .venv/.example  ## Serve examples/jobs with a stack of its own, and print curls to try
+	@exec $(BIN)/python examples/jobs/demo.py $(ARGS)
 
 test: .venv/.dev $(NODE_TOOLS)  ## Run the tests but for the proofs; ARGS="-k rotate" passes options to pytest
 	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not proof" $(ARGS)
@@ -23,7 +26,7 @@ soak: .venv/.dev $(NODE_TOOLS)  ## Run the proofs in full, and with a new seed
 test-artifact: .venv-313/.installed node_modules/.installed build  ## Run what `sam build` made: under Lambda's runtime client, and as a stack
 	.venv-313/bin/pytest tests/artifact/*.py $(ARGS)
 
-bench: .venv-313/.installed build  ## Measure the handlers beside a baseline; ARGS="cold_start" runs one section
+bench: .venv-313/.installed build  ## Measure the handlers beside a baseline; ARGS="cold_start" makes one table, "--write" updates the docs
 	.venv-313/bin/python -m bench $(ARGS)
 
 lint: .venv/.dev
@@ -50,8 +53,9 @@ openapi: .venv/.dev  ## Write the OpenAPI document anew after a change to the ro
 COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
 lock: $(UV)  ## Write requirements/ anew after a change to pyproject.toml
-	$(COMPILE) pyproject.toml --extra local --group dev -o requirements/dev.txt
+	$(COMPILE) pyproject.toml --extra local --extra example --group dev -o requirements/dev.txt
 	$(COMPILE) pyproject.toml --extra local -c requirements/dev.txt -o requirements/local.txt
+	$(COMPILE) pyproject.toml --extra local --extra example -c requirements/dev.txt -o requirements/example.txt
 	$(COMPILE) pyproject.toml -c requirements/dev.txt -o requirements/lambda.txt
 	$(COMPILE) pyproject.toml --extra local --group artifact -c requirements/dev.txt -o requirements/artifact.txt
 	echo aws-sam-cli | $(COMPILE) - -o requirements/sam.txt
@@ -68,7 +72,7 @@ $(UV): requirements/uv.txt
 	$(UV) pip install --quiet --python .venv --no-deps --editable .
 	@touch $@
 
-.venv/.dev: requirements/dev.txt .venv/.local
+.venv/.dev .venv/.example: .venv/.%: requirements/%.txt .venv/.local
 	$(UV) pip install --quiet --python .venv --compile-bytecode --require-hashes -r $<
 	@touch $@
 

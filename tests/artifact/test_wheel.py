@@ -3,13 +3,20 @@ import subprocess
 import sys
 import zipfile
 
+from tests.sdk.tour import take_the_tour
 from tests.support.docs import ROOT
 from tests.support.server import Server, tenantry
 
 UV = ROOT / ".venv-uv/bin/uv"
+BOTH_MODES = """
+import sys
+from tenantry.sdk import Tenantry
+url, data, key = sys.argv[1:]
+assert Tenantry(url).verify({"x-api-key": key}) == Tenantry.in_process(data=data).verify({"x-api-key": key})
+"""
 
 
-def test_the_wheel_serves_from_any_folder_and_says_what_to_install_without_its_extra(tmp_path):
+def test_the_wheel_serves_and_runs_the_example_from_any_folder_and_says_what_to_install_without_its_extra(tmp_path):
     def uv(*arguments):
         subprocess.run([UV, "--quiet", *arguments], cwd=tmp_path, check=True)
 
@@ -22,7 +29,7 @@ def test_the_wheel_serves_from_any_folder_and_says_what_to_install_without_its_e
     top_level = {name.split("/")[0] for name in zipfile.ZipFile(wheel).namelist() if "dist-info" not in name}
     assert top_level == {"tenantry", "tenantry_functions", "tenantry_cli"}
 
-    install = ["pip", "install", "--python", "venv", "--constraint", ROOT / "requirements/local.txt"]
+    install = ["pip", "install", "--python", "venv", "--constraint", ROOT / "requirements/example.txt"]
     command = [tmp_path / "venv/bin/tenantry"]
     uv("venv", "--python", sys.executable, "venv")
     uv(*install, wheel)
@@ -33,3 +40,12 @@ def test_the_wheel_serves_from_any_folder_and_says_what_to_install_without_its_e
         server.api.using(server.printed("API key")).get("/v1/verify").ok()
         for path in ("/dashboard/login", "/static/dashboard.css", "/static/swagger-ui.js", "/openapi.json"):
             assert server.api.get(path).status == 200
+
+        uv("venv", "--python", sys.executable, "backend")
+        uv("pip", "install", "--python", "backend", *install[-2:], wheel)
+        arguments = [server.url, server.data, server.printed("API key")]
+        subprocess.run([tmp_path / "backend/bin/python", "-c", BOTH_MODES, *arguments], cwd=tmp_path, check=True)
+
+    uv(*install, f"{wheel}[local,example]")
+    shutil.copytree(ROOT / "examples/jobs", tmp_path / "jobs")
+    take_the_tour([tmp_path / "venv/bin/python", "jobs/demo.py"], tmp_path)
