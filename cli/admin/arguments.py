@@ -72,3 +72,6 @@ def describe_admin(admin: argparse.ArgumentParser) -> None:
     ).add_argument
     takes("--restart-sweeps", action="store_true", help="wake the worker for each unfinished sweep")
     takes("--repair", action="store_true", help="first fill any gap in the lists of all orgs and users")
+
+    takes = command("smoke", "smoke:run", "try every function through the stage's address, then clean up").add_argument
+    takes("--url", help="where to reach the stage, if not at its PublicUrl or ApiUrl")

@@ -3,10 +3,12 @@
 import json
 import os
 import subprocess
+from unittest.mock import patch
 
 import botocore.session
 import pytest
 
+from tenantry.sdk import Refused, Tenantry
 from tenantry_cli.local import isolation
 from tenantry_cli.local.engine import Engine
 from tests.support import stage
@@ -27,7 +29,7 @@ def cloud():
 
 
 @pytest.fixture(scope="module")
-def deployed(cloud):
+def url(cloud):
     def client(service):
         keys = {"aws_access_key_id": isolation.ACCESS_KEY, "aws_secret_access_key": isolation.ACCESS_KEY}
         endpoint = cloud["AWS_ENDPOINT_URL"]
@@ -38,7 +40,14 @@ def deployed(cloud):
     resources = client("cloudformation").describe_stack_resources(StackName=STACK_NAME)["StackResources"]
     physical = {each["LogicalResourceId"]: each["PhysicalResourceId"] for each in resources}
     create_routes(client, physical)
-    return over_http(f"{cloud['AWS_ENDPOINT_URL']}/_aws/execute-api/{physical['Api']}/$default")
+    for function in (physical["OperatorFunction"], physical["WebhooksFunction"]):
+        allow_loopback_webhooks(client("lambda"), function)
+    return f"{cloud['AWS_ENDPOINT_URL']}/_aws/execute-api/{physical['Api']}/$default"
+
+
+@pytest.fixture(scope="module")
+def deployed(url):
+    return over_http(url)
 
 
 def create_routes(client, physical):
@@ -56,6 +65,14 @@ def create_routes(client, physical):
         )
         key = "$default" if path.endswith("$default") else f"ANY {path}"
         gateway.create_route(**api, RouteKey=key, Target=f"integrations/{created['IntegrationId']}")
+
+
+def allow_loopback_webhooks(lambdas, function):
+    """As `tenantry serve` does. Smoke sends a webhook to the stage's own address, which here is loopback."""
+    variables = lambdas.get_function_configuration(FunctionName=function)["Environment"]["Variables"]
+    lambdas.update_function_configuration(
+        FunctionName=function, Environment={"Variables": variables | {"LOCAL_WEBHOOKS": "true"}}
+    )
 
 
 def admin(cloud, *arguments):
@@ -85,3 +102,19 @@ def test_the_stack_serves_sign_up_project_rotate_verify_and_a_swept_delete(cloud
 def test_the_operator_makes_the_first_account_of_a_stage(cloud, deployed):
     account = admin(cloud, "create-account", "--email", new_email())
     assert deployed.using(account["api_key"]).get("/v1/verify").ok()["org_id"] == account["org_id"]
+
+
+def test_smoke_passes_with_no_step_left_out(cloud, url):
+    steps = admin(cloud, "smoke", "--url", url)["steps"]
+    assert [step for step in steps if step["outcome"] != "ok"] == []
+
+
+def test_the_sdk_finds_the_stage_by_its_name(cloud, url, deployed):
+    team = new_team(deployed)
+    headers = {"x-api-key": team.first_key.credential}
+    with patch.dict(os.environ, cloud, clear=True):
+        in_process = Tenantry.in_process(stage="dev")
+        assert in_process.verify(headers) == Tenantry(url).verify(headers)
+        team.owner.delete(f"/v1/api-keys/{team.first_key.id}").ok()
+        with pytest.raises(Refused, match="401"):
+            in_process.verify(headers)
