@@ -150,4 +150,4 @@ def _detail(name: str, change: Mapping[str, Any], is_edit: bool) -> Detail:
 def _spell(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(str, value)) or "none"
-    return "not set" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    return "not set" if value in (None, "") else f"{value:,}" if isinstance(value, int) else str(value)

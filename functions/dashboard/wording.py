@@ -18,12 +18,16 @@ _BY_CODE = {
     Code.PASSWORDS_OFF: "Passwords are turned off here. Use the button on the sign-in page.",
     Code.INVITE_EMAIL_MISMATCH: "This invite is for another email address. Sign in with the one that was invited.",
     Code.CANNOT_START_FRESH: "This account has since been confirmed as yours, so its password can only be changed.",
+    Code.SECOND_FACTOR_OFF: "Two-step verification is off, and is not being set up. Start again from your account.",
     Code.BODY_TOO_LARGE: "That is more text than a form can take.",
 }
 _TERMS = (
     (r"\borg(s?)\b", r"organization\1"),
     (r"\bMint\b", "Create"),
-    (r"\ba second factor\b", "two-step verification"),
+    (r"\b(a )?second factor\b", "two-step verification"),
+    (r"\benv(s?)\b", r"environment\1"),
+    (r"\bPromote another( project)?", "Make another project the default"),
+    (r"\bmanage overrides\b", "give someone a role in one project"),
     (r"^This token is not valid", "The provider's answer is not valid"),
     (r"\banother audience\b", "another application"),
     (r"\btier\b", "plan"),

@@ -6,7 +6,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from tests.browser.driving import browsers_at, chromium, sign_in
+from tests.browser.driving import browsers_at, chromium
 from tests.support.client import Client
 from tests.support.world import new_team
 
@@ -75,6 +75,9 @@ def new_page(browser, site, configure):
 
 
 @pytest.fixture
-def page(new_page, team):
+def page(site, new_page, team):
     """The owner's, signed in."""
-    return sign_in(new_page(), team.owner)
+    page = new_page()
+    page.context.add_cookies([{"name": "tenantry_session", "value": team.owner.credential, "url": site.url}])
+    page.goto("/dashboard")
+    return page

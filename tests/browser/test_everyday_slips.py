@@ -49,7 +49,7 @@ def test_removing_an_env_that_keys_use_asks_first(team, page):
     assert key.verify().status == 401
 
 
-@pytest.fixture(params=["with script", "with no script"])
+@pytest.fixture(params=[pytest.param("with script", marks=pytest.mark.proof), "with no script"])
 def hasty(request, site, new_page):
     """A page, and a double click whose second half comes while the first answer is on its way."""
     page = new_page(java_script_enabled=request.param == "with script")

@@ -67,6 +67,7 @@ def test_a_refusal_at_the_provider_says_so(page):
     expect(page.get_by_role("alert")).to_have_text("The sign-in was cancelled or refused at the provider.")
 
 
+@pytest.mark.proof
 @pytest.mark.parametrize(("name", "told"), [("state", "not for the sign-in"), ("nonce", "belongs to another sign-in")])
 def test_a_changed_state_or_nonce_says_so(page, name, told):
     there = page.request.get("/dashboard/login/oidc", max_redirects=0).headers["location"]

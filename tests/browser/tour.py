@@ -132,6 +132,9 @@ def busy_org(page, api, root, mailbox, configure):
     for name, query in {"all keys": "status=all", "key elsewhere": "q=first", "no key": "q=nothing"}.items():
         page.goto(f"/dashboard/projects/{project}/api-keys?{query}")
         yield name
+    page.goto(f"/dashboard/projects/{project}/members?open=override")
+    yield "dialog Add from team"
+    page.goto(f"/dashboard/projects/{project}/members")
     page.locator("#project-switcher summary").click()
     yield "switcher"
     page.goto(f"/dashboard/projects/{project}/api-keys")

@@ -1,11 +1,16 @@
 import csv
 import io
 import re
+from typing import get_args
 
+from tenantry.records.audit import AuditAction
+from tenantry_functions.dashboard import sentences
 from tenantry_functions.dashboard.pages import audit
 from tests.dashboard.visitor import Visitor
 from tests.support.seeding import seed_audit_entries
 from tests.support.world import new_team
+
+_IN_A_CUSTOMERS_LOG = ("org.", "project.", "member.", "override.", "invite.", "key.")
 
 
 def rows_of(page):
@@ -37,6 +42,11 @@ def test_the_log_is_in_sentences_with_names_even_of_those_who_are_gone(api, team
         assert sentence in log
     assert not re.search(r"\b(usr|key|prj|org|inv)_\w", log)
     assert "made Kit a viewer of this project" in owner.get(f"/dashboard/projects/{team.default}/audit").text
+
+
+def test_every_action_that_a_customers_log_can_hold_has_a_sentence():
+    theirs = {each for each in get_args(AuditAction) if each.startswith(_IN_A_CUSTOMERS_LOG)} - {"org.deleted"}
+    assert theirs == {*sentences.IN_ORG, *sentences.IN_PROJECT}
 
 
 def test_a_projects_admin_is_not_told_the_name_of_an_org_key(api, team):

@@ -90,6 +90,10 @@ def test_access_is_full_or_what_is_ticked(product, api, owner):
     full = page.submit("mint", name="Full", permissions=["jobs:read"])
     assert sorted(held(full)) == ["billing:write", "jobs:read", "jobs:write"]
     assert held(full.submit("mint", name="Reader", access="restricted", permissions=["jobs:read"])) == ["jobs:read"]
+    too_low = owner.get(page.url).submit(
+        "mint", name="Low", role="viewer", access="restricted", permissions=["jobs:write"]
+    )
+    assert "above the key's role" in too_low.text.partition("Create a key")[2].partition("Cancel")[0]  # in the dialog
     assert "Tick at least one" in full.submit("mint", name="Nothing", access="restricted").text
 
 

@@ -1,3 +1,5 @@
+import re
+
 from tests.dashboard.visitor import Visitor
 from tests.support.seeding import seed_projects
 from tests.support.wiretap import wiretap
@@ -135,3 +137,14 @@ def test_an_outage_is_a_page_and_signs_nobody_out(owner):
     with wiretap.intercept(lambda call: call.fail("AccessDeniedException") if call.service == "dynamodb" else None):
         assert owner.get("/dashboard/projects").status == 503
     assert owner.get("/dashboard/projects").url == "/dashboard/projects"
+
+
+def test_no_page_shows_a_name_from_the_api(team, owner, pages):
+    key = team.key(team.default, env_name="staging", cell_scopes=["eu"], rate_limit_per_minute=5)
+    changes = {"monthly_quota": 5, "retry_policy": {"retry_backoff_seconds": 9}}
+    team.owner.patch(f"/v1/projects/{team.default}", changes).ok()
+    team.override(team.join("member"), "viewer", team.default)
+    shown = list(map(owner.get, [*pages, f"/dashboard/api-keys/{key.id}", "/dashboard/account"]))
+    shown.append(owner.get(f"/dashboard/projects/{team.default}/settings").submit("general", envs="staging, staging"))
+    ours = r"\b(?!csk_|prj_|org_)[a-z]+_[a-z_]+\b|\b(?:[Oo]rgs?|[Ee]nvs?|[Tt]ier|[Oo]verride|[Mm]int|[Pp]inned|stage)\b"
+    assert [word for page in shown for word in re.findall(ours, page.text)] == []

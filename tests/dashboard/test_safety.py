@@ -1,3 +1,5 @@
+from urllib.parse import urlencode
+
 from tenantry_functions.dashboard.pages import site
 from tests.dashboard.visitor import Visitor
 from tests.support.world import PASSWORD, new_team
@@ -39,11 +41,15 @@ def test_no_action_can_be_posted_from_another_site(api, team, owner):
 def test_what_users_typed_stays_text_and_no_page_has_inline_code(api, pages, team, owner):
     team.owner.patch(f"/v1/orgs/{team.id}", {"name": HOSTILE}).ok()
     team.owner.patch(f"/v1/projects/{team.default}", {"name": HOSTILE}).ok()
-    team.key(name=HOSTILE), team.key(team.default, name=HOSTILE, cell_scopes=[HOSTILE, {"a": HOSTILE}])
+    keys = team.key(name=HOSTILE), team.key(team.default, name=HOSTILE, cell_scopes=[HOSTILE, {"a": HOSTILE}])
     team.let_in(new_team(api, display_name=HOSTILE).owner, "member")
     invite = team.invite("o'neil&co@example.com", "member", team.default)
 
     shown = [*map(owner.get, pages), owner.get(f"/dashboard/invite?token={invite['token']}")]
+    shown += [owner.get(f"/dashboard/api-keys/{key.id}") for key in keys]
+    shown += [
+        owner.get(f"/dashboard/{each}?{urlencode({'q': HOSTILE})}") for each in ("account", "api-keys", "members")
+    ]
     shown.append(owner.get("/dashboard/projects").submit("create", name=HOSTILE, slug=HOSTILE))
     for page in shown:
         assert HOSTILE in page.text, page.url

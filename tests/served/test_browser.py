@@ -72,6 +72,7 @@ def test_a_key_is_minted_by_keyboard_alone(team, new_page):
     expect(page.get_by_role("status")).to_contain_text("Typed is ready.")
 
 
+@pytest.mark.proof
 @pytest.mark.parametrize(("scheme", "background"), [("light", "rgb(255, 255, 255)"), ("dark", "rgb(18, 20, 28)")])
 def test_every_page_fits_a_phone_in_light_and_dark(team, new_page, scheme, background):
     team.owner.patch(f"/v1/projects/{team.default}", {"name": "W" * 200}).ok()

@@ -1,3 +1,4 @@
+import json
 from collections.abc import Iterator, Sequence
 
 from tenantry.access.grants import Access, ProjectAccess
@@ -14,8 +15,8 @@ from .. import addresses, sentences, spreadsheets
 from ..site import page
 from ..view import View
 
-# A Lambda answers with at most 6 MB.
 MOST_EXPORTED = 5000
+_MOST_BYTES = 4_000_000  # a Lambda answers with at most 6 MB, of JSON
 _LONGEST_DETAILS = 300
 
 
@@ -52,16 +53,20 @@ def _actors(access: Access, log: Sequence[sentences.Sentence]) -> dict[str, str]
 
 def _rows(access: Access, wanted: AuditFilter) -> Iterator[Sequence[str]]:
     yield "Time (UTC)", "Who", "What", "Details", "Who (ID)", "Subject (ID)", "Request ID"
-    cursor = wanted.cursor
+    cursor, size = wanted.cursor, 0
     for _ in range(MOST_EXPORTED // LARGEST_PAGE):
-        paging = Paging(limit=LARGEST_PAGE, cursor=cursor or "")
-        found = usecases.list_entries(access, paging, wanted.matches)
-        for each in told(access, found.items):
-            entry, details = each.entry, " | ".join(map(str, each.details))[:_LONGEST_DETAILS]
-            yield entry.created_at, each.actor, each.deed, details, entry.actor_id, entry.target_id, entry.request_id
-        if (cursor := found.next_cursor) is None:
+        found = usecases.list_entries(access, Paging(limit=LARGEST_PAGE, cursor=cursor or ""), wanted.matches)
+        rows = [_row(each) for each in told(access, found.items)]
+        yield from rows
+        cursor, size = found.next_cursor, size + len(json.dumps(rows))
+        if cursor is None:
             return
-    rest = addresses.with_query(
-        addresses.of_scope(access, "audit"), **given(wanted) | {"cursor": cursor, "format": "csv"}
-    )
+        if size > _MOST_BYTES:
+            break
+    rest = addresses.with_query(addresses.of_scope(access, "audit"), **given(wanted) | {"cursor": cursor}, format="csv")
     yield "", "", "Older entries are in the next file", access.caller.request.base_url + rest, "", "", ""
+
+
+def _row(said: sentences.Sentence) -> Sequence[str]:
+    entry, details = said.entry, " | ".join(map(str, said.details))[:_LONGEST_DETAILS]
+    return entry.created_at, said.actor, said.deed, details, entry.actor_id, entry.target_id, entry.request_id
