@@ -50,4 +50,4 @@ def delete(view: View) -> HttpResponse:
     access = view.org()
     view.form.confirm(access.org.slug)
     usecases.delete_org(access)
-    return view.done(f"{access.org.name} is deleted.", HOME)
+    return view.done(f"The organization {access.org.name} is deleted.", HOME)
