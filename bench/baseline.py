@@ -1,4 +1,4 @@
-"""The floor: a bare handler that imports boto3 and makes one consistent GetItem."""
+"""The baseline: a bare handler that imports boto3 and makes one consistent GetItem."""
 
 import os
 from typing import Any

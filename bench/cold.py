@@ -30,15 +30,17 @@ print("peak", next(line for line in open("/proc/self/status") if "VmHWM" in line
 class Start(NamedTuple):
     milliseconds: float
     megabytes: float
+    unzipped_megabytes: float = 0  # of a function's artifact
 
 
 def build_baseline(folder: Path) -> Path:
-    """boto3 as it is published, precompiled like our own artifacts."""
+    """boto3 as it is published, precompiled like our own artifacts, and our transport for the floor."""
     for spec in filter(
         None, map(find_spec, ("bench", "boto3", "botocore", "dateutil", "jmespath", "s3transfer", "urllib3"))
     ):
         shutil.copytree(Path(str(spec.origin)).parent, folder / spec.name)
     shutil.copy(BUILD / "WorkerFunction/six.py", folder)
+    shutil.copytree(BUILD / "VerifyFunction/tenantry", folder / "tenantry")
     precompile(sys.executable, folder)
     return folder
 
@@ -47,15 +49,25 @@ def cold_starts(
     requests: Mapping[str, Callable[[], Invocation]], rounds: int, baseline: Path | None = None
 ) -> dict[str, Start]:
     samples: dict[str, list[Start]] = {name: [] for name in requests}
+    functions = {}
     for _ in range(rounds):
         for name, prepare in requests.items():
             invocation = prepare()
+            functions[name] = invocation.function
             folder = baseline if baseline and invocation.function == "Baseline" else BUILD / invocation.function
             samples[name].append(_start(invocation, folder))
     return {
-        name: Start(median(each.milliseconds for each in starts), max(each.megabytes for each in starts))
+        name: Start(
+            median(each.milliseconds for each in starts),
+            max(each.megabytes for each in starts),
+            _size(BUILD / functions[name]),
+        )
         for name, starts in samples.items()
     }
+
+
+def _size(folder: Path) -> float:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) / 2**20
 
 
 def _start(invocation: Invocation, folder: Path) -> Start:

@@ -4,31 +4,43 @@ import json
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from statistics import mean
 from typing import Any
 
 import time_machine
 
 from tests.support.wiretap import wiretap
 
-from .workload import Invocation
+from .workload import Invocation, Requests
 
-MEASURES = ("trips", "items", "read units", "write units")
+MEASURES = ("calls", "waits", "items", "read units", "write units")
 _A_MINUTE = 100
 
 
-def traffic(requests: Mapping[str, Callable[[], Invocation]], times: int) -> dict[str, dict[str, float]]:
-    """The means at 100 of each a minute, from an instance's first sight of the caller on."""
-    totals: dict[str, Counter[str]] = {name: Counter() for name in requests}
-    with time_machine.travel(datetime.now(UTC).replace(second=0), tick=False) as clock:
-        clock.shift(60)
-        for _ in range(times):
+def traffic(requests: Requests, times: int, after: int = 0) -> dict[str, dict[str, float]]:
+    """The means at 100 of each a minute, once the instance has served each that many times."""
+    uses: dict[str, list[Counter[str]]] = {name: [] for name in requests}
+    with simulated_time() as clock:
+        for _ in range(after + times):
             for name, prepare in requests.items():
-                invocation = prepare()
-                with wiretap.intercept(_meter(totals[name])):
-                    invocation()
+                uses[name].append(use_of(prepare()))
             clock.shift(60 / _A_MINUTE)
-    return {name: {measure: total[measure] / times for measure in MEASURES} for name, total in totals.items()}
+    return {name: {each: mean(use[each] for use in uses[name][after:]) for each in MEASURES} for name in uses}
+
+
+def simulated_time() -> time_machine.travel:
+    """From the start of the next minute. It moves only when it is shifted."""
+    return time_machine.travel(datetime.now(UTC).replace(second=0) + timedelta(minutes=1), tick=False)
+
+
+def use_of(invocation: Invocation) -> Counter[str]:
+    """`waits` are those in a row: calls that are on their way together count once."""
+    use: Counter[str] = Counter()
+    with wiretap.intercept(_meter(use)), wiretap.waits() as waits:
+        invocation()
+    use["waits"] = waits.in_a_row
+    return use
 
 
 def _meter(totals: Counter[str]) -> Callable[[Any], Any]:
@@ -36,13 +48,13 @@ def _meter(totals: Counter[str]) -> Callable[[Any], Any]:
         if call.service != "dynamodb":
             return None
         answer = call.send()
-        totals.update(_use_of(call.operation, call.body, json.loads(answer.content)), trips=1)
+        totals.update(_billed(call.operation, call.body, json.loads(answer.content)), calls=1)
         return answer
 
     return listener
 
 
-def _use_of(operation: str, asked: Any, answer: Any) -> dict[str, int]:
+def _billed(operation: str, asked: Any, answer: Any) -> dict[str, int]:
     """By DynamoDB's published rules. An item that is checked, updated or deleted is taken to be under 1 KB."""
     match operation:
         case "BatchGetItem":

@@ -2,14 +2,34 @@
 
 import json
 import pkgutil
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import count
 from typing import Any
 
 from tests.support import stage
 from tests.support.client import Client
 from tests.support.seeding import seed_projects
-from tests.support.world import new_team
+from tests.support.world import new_root_key, new_team
+
+BUSY = 1000  # a key is busy on an instance that has served it this many times
+PERMISSION = "group3:write"
+VERIFY = f"/v1/verify?permission={PERMISSION}"
+
+_LEAST_ROLES = {"list": "viewer", "read": "viewer", "write": "member", "delete": "admin", "share": "owner"}
+PRODUCT = {
+    "default_plan": "scale",
+    "plans": {
+        "free": {"monthly_quota": 10_000, "upgrade_to": "scale"},
+        "scale": {"projects": None, "monthly_quota": 10**7, "features": ["exports", "sso", "audit"]},
+    },
+    "permissions": {
+        f"group{number}:{verb}": {"role": role} for number in range(10) for verb, role in _LEAST_ROLES.items()
+    },
+}
+
+_handler = cache(pkgutil.resolve_name)
 
 
 @dataclass(frozen=True)
@@ -19,10 +39,20 @@ class Invocation:
     event: dict[str, Any]
 
     def __call__(self) -> dict[str, Any]:
-        answer: dict[str, Any] = pkgutil.resolve_name(self.handler)(self.event, None)
+        answer: dict[str, Any] = _handler(self.handler)(self.event, None)
         if answer["statusCode"] >= 300:
             raise RuntimeError(f"A measured request failed: {answer}")
         return answer
+
+
+Requests = dict[str, Callable[[], Invocation]]
+
+
+def with_product() -> Any:
+    """Applies the product file, and returns the root key that did."""
+    root = new_root_key(Client(stage.Gateway()))
+    root.apply(**PRODUCT)
+    return root
 
 
 def request(client: Any, method: str, target: str, body: object = None, **headers: str) -> Invocation:
@@ -33,7 +63,8 @@ def request(client: Any, method: str, target: str, body: object = None, **header
 
 class Workload:
     def __init__(self, projects: int = 3) -> None:
-        self.team = team = new_team(Client(stage.Gateway())).upgrade()
+        with_product()
+        self.team = team = new_team(Client(stage.Gateway()))
         self.person, self.project = team.join("admin"), team.project()
         self.pinned = team.key(self.project)
         seed_projects(team.id, projects - 3)  # with these two, and the one that `create` adds
@@ -44,11 +75,14 @@ class Workload:
         key = {"pk": {"S": self.project}, "sk": {"S": "project"}}
         return Invocation("Baseline", "bench.baseline.handler", {"key": key})
 
+    def floor(self) -> Invocation:
+        return replace(self.baseline(), handler="bench.floor.handler")
+
     def verify(self) -> Invocation:
-        return request(self.pinned, "GET", "/v1/verify")
+        return request(self.pinned, "GET", VERIFY)
 
     def verify_org_key(self) -> Invocation:
-        return request(self.team.first_key, "GET", "/v1/verify")
+        return request(self.team.first_key, "GET", VERIFY)
 
     def get_by_key(self) -> Invocation:
         return request(self.team.first_key, "GET", f"/v1/projects/{self.project}")

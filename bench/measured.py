@@ -1,0 +1,53 @@
+"""The measurements that more than one table is made from. Each is taken once, on a table of its own."""
+
+from functools import cache, partial
+
+from tests.support import stage
+
+from .cpu import Timing, timings
+from .long_tail import Sample, long_tail_samples
+from .traffic import traffic
+from .workload import BUSY, VERIFY, Requests, Workload, request
+
+
+@cache
+def round_trips() -> dict[str, dict[str, float]]:
+    with stage.own_table():
+        work = Workload(projects=200)
+        with_own_quota = work.team.key(work.team.project(monthly_quota=10**6))
+        busy: Requests = {
+            "verify, pinned key": work.verify,
+            "verify, with the project's quota too": partial(request, with_own_quota, "GET", VERIFY),
+            "verify, org key": work.verify_org_key,
+        }
+        groups: list[Requests] = [
+            {"get a project, by key": work.get_by_key},
+            {"get a project, in person": work.get},
+            {"a page of 50 projects": work.page},
+            {"rename a project": work.rename},
+            {"create a project": work.create, "delete a project": work.delete},
+            {"rotate a key": work.rotate},
+        ]
+        means = [traffic({name: each}, times=200, after=BUSY) for name, each in busy.items()]
+        means += [traffic(group, times=200) for group in groups]
+    return {name: mean for group in means for name, mean in group.items()}
+
+
+@cache
+def long_tail() -> list[Sample]:
+    with stage.own_table():
+        return long_tail_samples()
+
+
+@cache
+def handler_cpu() -> dict[str, Timing]:
+    with stage.own_table():
+        work = Workload()
+        verifying: Requests = {"verify, pinned key": work.verify, "verify, org key": work.verify_org_key}
+        timings(verifying, BUSY)
+        others: Requests = {
+            "get a project, by key": work.get_by_key,
+            "get a project, in person": work.get,
+            "rename a project": work.rename,
+        }
+        return timings({"baseline": work.baseline, "floor": work.floor} | verifying | others, rounds=1000)
