@@ -1,8 +1,12 @@
 """One org on the edge of every rule, and the means to make any two writes race in it."""
 
-from functools import cache
+from functools import cache, partial
 
 from tenantry.base.errors import Refusal
+from tenantry.features.webhooks import delivering
+from tenantry.features.webhooks.posting import Outcome
+from tenantry.records.webhooks import delivery_at, webhook_at
+from tenantry.table.transaction import Transaction
 from tests.proofs.effects import Baseline
 from tests.proofs.writes import WRITES
 from tests.support.client import Answer
@@ -49,6 +53,8 @@ class Contest:
         self.root.set(team, limits={"members": 6}, external_id="held")  # five of six
         webhook_id, self.delivery = webhook_with_a_delivery(self.root, team)
         self.webhook = f"{WEBHOOKS}/{webhook_id}"
+        tried = Transaction().need(delivery_at(self.delivery)), Transaction().need(webhook_at(webhook_id))
+        self.record_a_410 = partial(delivering._record, *tried, Outcome(410, None), "request")
         for _ in range(8):  # nine of ten
             self.add_webhook().ok(201)
         self.baseline = Baseline()

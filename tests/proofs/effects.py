@@ -19,6 +19,7 @@ _IGNORED = (
     "uri",
     "recovery_codes",
     "sealed_secret",
+    "sealed_previous_secret",
     "last_used_at",
 )
 _FRESH_EACH_TIME = re.compile(

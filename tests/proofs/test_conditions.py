@@ -18,11 +18,15 @@ pytestmark = pytest.mark.usefixtures("no_pauses")
 # No race can tell that one of these is missing. A row that is changed by hand can.
 SECOND_GUARDS = {
     # The id is fresh, so only a collision could have taken the place.
-    *(f"Put {row}, absent" for row in ("audit", "invite", "key", "org", "project", "tally", "user")),
+    *(f"Put {row}, absent" for row in ("audit", "invite", "key", "link", "org", "project", "tally", "user", "webhook")),
     # Whatever writes this row also writes another that the transaction depends on.
+    "ConditionCheck cutoff, absent",  # the key
+    "ConditionCheck login, unchanged",  # the user
     "ConditionCheck org slug, unchanged",  # the org
     "ConditionCheck slug, unchanged",  # the project
+    "Delete link, unchanged",  # the user
     "Put invitee, unchanged",  # the invite
+    "Put login, unchanged",  # the user
     "Put member, absent",  # the user
     "Put tombstone, absent",  # what it stands for
 }

@@ -1,5 +1,6 @@
 """The writes that can meet in the org of `contest.py`. Each succeeds when it runs alone."""
 
+from tenantry.table import transaction
 from tests.support.world import PASSWORD, hashed, set_tier
 
 
@@ -35,8 +36,8 @@ WRITES = {
     "sign_up_elsewhere": lambda c: c.sign_up(org_slug="wanted"),
     "log_out": lambda c: c.admin.post("/v1/auth/logout"),
     "reset": lambda c: c.reset(),
-    "start_fresh": lambda c: c.reset(start_fresh=True),
-    "ask_for_new_email": lambda c: c.member.post("/v1/me/email", {"email": "new@example.com", "password": PASSWORD}),
+    "start_fresh": lambda c: c.reset(start_fresh=True, password="the real owner's"),
+    "ask_for_new_email": lambda c: c.guest.post("/v1/me/email", {"email": c.newcomer, "password": PASSWORD}),
     "change_email": lambda c: c.member.post("/v1/auth/verify-email", {"token": c.change_tokens[0]}),
     "change_to_the_same_email": lambda c: c.maker.post("/v1/auth/verify-email", {"token": c.change_tokens[1]}),
     "log_in": lambda c: c.api.post("/v1/auth/login", {"email": c.admin.email, "password": PASSWORD}),
@@ -61,7 +62,9 @@ WRITES = {
     "shut_out_of_spare": lambda c: c.owner.delete(f"/platform/v1/projects/{c.spare}/members/{c.member.id}"),
     "invite": lambda c: c.guest.post(f"{c.platform}/invites", {"email": "new@example.com", "role": "member"}),
     "invite_again": lambda c: c.admin.post("/v1/invites", {"email": c.outsider.email, "role": "member"}),
-    "invite_member": lambda c: c.owner.post(f"{c.platform}/invites", {"email": c.member.email, "role": "viewer"}),
+    "invite_member": lambda c: c.owner.post(
+        f"/platform/v1/projects/{c.spare}/invites", {"email": c.member.email, "role": "member"}
+    ),
     "revoke_invite": lambda c: c.admin.delete(f"/v1/invites/{c.invites['org']['id']}"),
     "accept": lambda c: c.accept(c.outsider, "org"),
     "accept_project": lambda c: c.accept(c.outsider, "project"),
@@ -101,6 +104,7 @@ WRITES = {
     "rotate_webhook": lambda c: c.root.post(f"{c.webhook}/rotate"),
     "delete_webhook": lambda c: c.root.delete(c.webhook),
     "retry_delivery": lambda c: c.root.post(f"{c.webhook}/deliveries/{c.delivery}/retry"),
+    "hear_that_an_endpoint_is_gone": lambda c: c.command(transaction.run, c.record_a_410),
     "mint_by_root": lambda c: c.root.post("/v1/api-keys", {"name": "New", "project_id": c.target}),
     "transfer_by_root": lambda c: c.root.post(f"{c.org}/transfer", {"user_id": c.admin.id}),
     "revoke_root_key": lambda c: c.command(c.root.revoke),
