@@ -6,7 +6,6 @@ Each method says whether the change is allowed, and makes it if it is.
 from dataclasses import dataclass, field
 
 RANK = {None: 0, "guest": 1, "viewer": 2, "member": 3, "admin": 4, "owner": 5}
-MOST_PROJECTS = 3
 
 
 @dataclass(eq=False)
@@ -43,6 +42,7 @@ class Org:
     def __init__(self, owner):
         self.owner, self.members = owner, {owner: "admin"}
         self.default = Project("default", "Default", owner)
+        self.most_projects, self.most_members = 3, 5000
         self.projects, self.keys, self.invites = [self.default], [], []
 
     def role(self, who, project=None):
@@ -68,7 +68,7 @@ class Org:
         return all(project.slug != slug for project in self.projects)
 
     def create(self, who, slug):
-        if allowed := self.has(who, "admin") and self.is_free(slug) and len(self.projects) < MOST_PROJECTS:
+        if allowed := self.has(who, "admin") and self.is_free(slug) and len(self.projects) < self.most_projects:
             self.projects.append(Project(slug, slug, who))
         return allowed
 
@@ -134,7 +134,7 @@ class Org:
         return allowed
 
     def invite(self, who, whom, role, project):
-        if allowed := self._may_invite(who, role, project):
+        if allowed := self._may_invite(who, role, project) and not self._is_full():
             for earlier in self.invites:
                 earlier.dead |= (earlier.invitee, earlier.project) == (whom, project)
             self.invites.append(Invite(who, whom, role, project))
@@ -145,6 +145,8 @@ class Org:
         if invite.dead:
             return False
         if not invite.used:
+            if who not in self.members and self._is_full():
+                return False
             invite.used = True
             self.members.setdefault(who, "guest")
             if self.role(who, project) in (None, "guest"):
@@ -176,6 +178,9 @@ class Org:
 
     def working_secrets(self, key):
         return [] if key.revoked or key.project not in self.projects else key.secrets[-2:]
+
+    def _is_full(self):
+        return len(self.members) >= self.most_members
 
     def _may_invite(self, who, role, project):
         return self.has(who, "admin", project) and self.outranks(who, role, project)

@@ -15,6 +15,7 @@ NAMES = ("founder", "second", "third", "fourth")
 
 # Most steps should be allowed, or a history would get nowhere.
 actors = st.sampled_from(("owner", "owner", "owner", *NAMES))
+actors_or_root = actors | st.just("root")  # which has the rights of the org's owner
 people = st.sampled_from(NAMES)
 picks = st.integers(0, 5)
 slugs = st.sampled_from(("a", "b", "c"))
@@ -28,19 +29,21 @@ def pick(things, place):
 
 
 class Histories(RuleBasedStateMachine):
-    def __init__(self, api):
+    def __init__(self, api, root):
         super().__init__()
         self.api, self.team, self.model = api, new_team(api), model.Org("founder")
         self.model.members |= {"second": "admin", "third": "member"}
         cast = (self.team.owner, self.team.join("admin"), self.team.join("member"), new_team(api).owner)
         self.people = {name: each.sending(x_tenantry_org=self.team.id) for name, each in zip(NAMES, cast, strict=True)}
         self.org, self.model.default.id = f"/v1/orgs/{self.team.id}", self.team.default
+        self.root = root.sending(x_tenantry_org=self.team.id)
         self.ever, self.uuids = [self.model.default], {}
 
     def cast(self, actor, place=0):
         """The actor's name and client, and a project: now and then a deleted one."""
-        name = self.model.owner if actor == "owner" else actor
-        return name, self.people[name], pick(self.ever if place == 5 else self.model.projects, place)
+        name = self.model.owner if actor in ("owner", "root") else actor
+        client = self.root if actor == "root" else self.people[name]
+        return name, client, pick(self.ever if place == 5 else self.model.projects, place)
 
     def path(self, surface, project):
         if surface == "admin":
@@ -65,12 +68,12 @@ class Histories(RuleBasedStateMachine):
         answer = client.request("PUT" if surface == "admin" else "PATCH", self.path(surface, project), {"name": name})
         self.agree(self.model.rename(who, project, name), answer)
 
-    @rule(actor=actors, place=picks, slug=slugs)
+    @rule(actor=actors_or_root, place=picks, slug=slugs)
     def change_slug(self, actor, place, slug):
         who, client, project = self.cast(actor, place)
         self.agree(self.model.change_slug(who, project, slug), client.patch(self.path("v1", project), {"slug": slug}))
 
-    @rule(actor=actors, place=picks)
+    @rule(actor=actors_or_root, place=picks)
     def promote(self, actor, place):
         who, client, project = self.cast(actor, place)
         self.agree(self.model.promote(who, project), client.patch(self.path("v1", project), {"is_default": True}))
@@ -80,7 +83,7 @@ class Histories(RuleBasedStateMachine):
         who, client, project = self.cast(actor, place)
         self.agree(self.model.delete(who, project), client.delete(self.path(surface, project)))
 
-    @rule(actor=actors, whom=people, role=st.sampled_from(("admin", "member", "guest", None)))
+    @rule(actor=actors_or_root, whom=people, role=st.sampled_from(("admin", "member", "guest", None)))
     def set_role_or_remove(self, actor, whom, role):
         (who, client, _), path = self.cast(actor), f"{self.org}/members/{self.people[whom].id}"
         if role:
@@ -95,7 +98,7 @@ class Histories(RuleBasedStateMachine):
         answer = client.post(f"{path}/transfer", {"user_id": self.people[whom].id})
         self.agree(self.model.transfer(who, whom, None if whole_org else project), answer)
 
-    @rule(actor=actors, whom=people, place=picks, role=project_roles | st.none())
+    @rule(actor=actors_or_root, whom=people, place=picks, role=project_roles | st.none())
     def override(self, actor, whom, place, role):
         (who, client, project), user_id = self.cast(actor, place), self.people[whom].id
         path = f"{self.path('v1', project)}/members"
@@ -147,6 +150,21 @@ class Histories(RuleBasedStateMachine):
         elif self.agree(self.model.rotate(who, key), answer := client.post(f"{path}/rotate")):
             key.secrets.append(answer.json["api_key" if key.primary else "key"])
 
+    @rule(projects=st.integers(1, 4), members=st.integers(2, 5))
+    def set_limits(self, projects, members):
+        self.root.set(self.team, limits={"projects": projects, "members": members})
+        self.model.most_projects, self.model.most_members = projects, members
+
+    @rule(whole_org=st.booleans(), slug=slugs)
+    def suspend_for_a_while(self, whole_org, slug):
+        """The model hears nothing of it: no change gets through, and lifting it restores everything."""
+        _, owner, _ = self.cast("owner")
+        path = f"/v1/operator/orgs/{self.team.id}" if whole_org else f"/v1/operator/users/{owner.id}"
+        self.root.patch(path, {"suspended": True}).ok()
+        answer = owner.post("/v1/projects", {"name": slug, "slug": slug})
+        answer.refused(403, "org_suspended" if whole_org else "user_suspended")
+        self.root.patch(path, {"suspended": False}).ok()
+
     @invariant()
     def the_projects_agree(self):
         org, (_, owner, _) = self.model, self.cast("owner")
@@ -175,9 +193,9 @@ class Histories(RuleBasedStateMachine):
             assert working == self.model.working_secrets(key)
 
 
-def test_every_history_agrees_with_the_model_and_leaves_a_sound_table(own_stack, api, soak):
+def test_every_history_agrees_with_the_model_and_leaves_a_sound_table(own_stack, api, root, soak):
     length = settings(max_examples=150 if soak else 8, stateful_step_count=60 if soak else 40)
-    run_state_machine_as_test(lambda: Histories(api), settings=length)
+    run_state_machine_as_test(lambda: Histories(api, root), settings=length)
     for _ in ("before the sweeps", "after them"):
         assert check(Namespace(json=False, restart_sweeps=False, repair=False)) == 0
         stage.run_worker(own_stack)
