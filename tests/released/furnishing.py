@@ -1,0 +1,106 @@
+"""An item of every kind. Each function returns the reads to repeat on the frozen folder, and then the writes."""
+
+from tenantry.access.gate import Gate
+from tenantry.access.requests import Request, decide
+from tenantry.base import aws
+from tenantry.features.accounts.usecases import end_this_sign_in
+from tests.support import stage
+from tests.support.mail import open_mailbox
+from tests.support.providers import GitHub
+from tests.support.webhooks import WEBHOOKS, webhook_with_a_delivery
+from tests.support.world import PASSWORD, add_second_factor, new_root_key, new_team, prove_email
+
+
+def a_customer(api, _facts):
+    team = new_team(api, email="owner@example.com", org_name="Frozen Ünïcode", org_slug="frozen").upgrade("pro")
+    owner, live = team.owner, team.project(slug="live", environment="live", envs=["eu"], monthly_quota=100)
+    member, guest, former = team.join("member"), team.join("viewer", live), team.join("admin")
+    team.override(former, "viewer", live)
+    team.remove(former)
+    owner.delete(f"/platform/v1/projects/{live}/members/{member.id}").ok()
+    scoped = team.key(live, env_name="eu", cell_scopes=["a", {"b": 1.5}], expires_at="2199-01-01T00:00:00Z")
+    revoked, deleted = team.key(), team.key(doomed := team.project())
+    owner.delete(f"/v1/api-keys/{revoked.id}").ok()
+    owner.delete(f"/v1/projects/{doomed}").ok()
+    primary = [api.using(owner.post(f"/platform/v1/projects/{live}/keys/rotate").ok()["api_key"]) for _ in range(3)]
+    invite = team.invite("invited@example.com", "member", live)
+    with open_mailbox() as mails_to:
+        api.post("/v1/auth/password-reset", {"email": member.email}).ok(202)
+    reset = mails_to(member.email)[0].token
+
+    lists = [
+        f"/v1/{scope}/{each}" for scope in (f"orgs/{team.id}", f"projects/{live}") for each in ("members", "audit")
+    ]
+    lists += ["/v1/projects", "/v1/orgs", "/v1/invites", "/v1/api-keys", "/api/admin/projects", "/frozen/live/tokens"]
+    second_page = owner.get("/v1/projects", limit=1).ok()["next_cursor"]
+    reads = [
+        (owner.sending(idempotency_key="frozen"), "POST", "/v1/api-keys", {"name": "Replayed"}),
+        *((key, "GET", "/v1/verify", None) for key in (team.first_key, scoped, revoked, deleted, *primary)),
+        *((person, "GET", "/v1/projects", None) for person in (member, guest, former)),
+        *((owner, "GET", path, None) for path in (*lists, f"/v1/projects?cursor={second_page}")),
+    ]
+    writes = [
+        (api, "/v1/auth/login", {"email": owner.email, "password": PASSWORD}, 200),
+        (api, "/v1/auth/signup", {"email": owner.email, "password": PASSWORD}, 409),
+        (
+            api,
+            "/v1/auth/signup",
+            {"email": invite["email"], "password": PASSWORD, "invite_token": invite["token"]},
+            201,
+        ),
+        (api, "/v1/auth/password-reset/confirm", {"token": reset, "password": PASSWORD}, 204),
+    ]
+    return reads, writes
+
+
+def a_business(api, facts):
+    root = new_root_key(api)
+    root.apply(name="Acme", plans={"scale": {"features": ["exports"]}}, permissions={"jobs:read": {"role": "viewer"}})
+    team, suspended = new_team(api), new_team(api)
+    root.set(team, tier="scale", limits={"members": 9, "monthly_quota": 1000}, external_id="cus_1", metadata={"a": 1})
+    root.set(suspended, suspended=True)
+    root.patch(f"/v1/operator/users/{suspended.owner.id}", {"suspended": True}).ok()
+    controls = {"permissions": ["jobs:*"], "allowed_ips": ["10.0.0.0/8"], "rate_limit_per_minute": 60}
+    limited, disabled = team.key(team.default, metadata={"b": 2}, **controls), team.key()
+    team.owner.patch(f"/v1/api-keys/{disabled.id}", {"enabled": False}).ok()
+    cut_off = team.key(role="admin")
+    team.rotate(cut_off, grace_seconds=0)
+    imported = root.import_secret("an old secret", team.default)
+    imported.verify().ok()
+
+    webhook_id, _ = webhook_with_a_delivery(root, team)
+    facts["webhook_secret"] = root.post(f"{WEBHOOKS}/{webhook_id}/rotate").ok()["secret"]
+    root.patch(f"{WEBHOOKS}/{webhook_id}", {"enabled": False}).ok()
+    operators_lists = ("product", "orgs?external_id=cus_1", "webhooks", f"webhooks/{webhook_id}/deliveries")
+    reads = [
+        *((root, "GET", f"/v1/operator/{each}", None) for each in operators_lists),
+        *((each, "GET", "/v1/verify", None) for each in (limited, disabled, cut_off, imported, suspended.first_key)),
+        (limited, "GET", "/v1/verify?ip=10.1.2.3&permission=jobs:read&feature=exports", None),
+        (suspended.owner, "GET", "/v1/whoami", None),
+        (team.owner, "GET", f"/v1/orgs/{team.id}/usage?month=2099-01", None),
+    ]
+    return reads, []
+
+
+def people(api, facts):
+    careful, unproven = new_team(api).owner, new_team(api).owner
+    prove_email(careful)
+    app, recovery_codes = add_second_factor(careful)
+    facts |= {"email": careful.email, "totp_secret": app.secret}
+    signed_out = api.using(api.post("/v1/auth/login", {"email": unproven.email, "password": PASSWORD}).ok()["token"])
+    request = Request("id", "sign out", "", "", signed_out.credential)
+    decide(request, lambda tx: end_this_sign_in(Gate(tx, request).person()))
+    with open_mailbox() as mails_to:
+        unproven.post("/v1/auth/verify-email/resend").ok(202)
+
+    with GitHub() as github:
+        arn = aws.client("secretsmanager").create_secret(Name="github", SecretString=github.CLIENT_SECRET)["ARN"]
+        with stage.configured(GitHubClientId=github.CLIENT_ID, GitHubClientSecretArn=arn, GitHubApiUrl=github.url):
+            api.using(github.token()).get("/v1/whoami").ok()
+
+    login = {"email": careful.email, "password": PASSWORD}
+    return [(each, "GET", "/v1/whoami", None) for each in (careful, unproven, signed_out)], [
+        (api, "/v1/auth/login", login, 401),
+        (api, "/v1/auth/login", login | {"code": recovery_codes[0]}, 200),
+        (unproven, "/v1/auth/verify-email", {"token": mails_to(unproven.email)[0].token}, 204),
+    ]
