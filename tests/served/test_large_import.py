@@ -17,7 +17,7 @@ print(tracemalloc.get_traced_memory()[1])
 """
 
 
-def test_ten_thousand_rows_need_no_more_memory_than_a_hundred_and_import_once(tmp_path):
+def test_ten_thousand_rows_are_never_held_in_memory_and_import_once(tmp_path):
     with checked_server(tmp_path / "data") as server:
         team = new_team(server.api)
         server.new_root_key().set(team, limits={"projects": None})
@@ -34,6 +34,6 @@ def test_ten_thousand_rows_need_no_more_memory_than_a_hundred_and_import_once(tm
 
         (_, small_peak), (summary, peak) = run(100), run(10_000)
         assert summary == "Imported 9,900. Already there: 100. Refused: 0."
-        assert peak < small_peak + 500_000
+        assert peak - small_peak < (tmp_path / "keys.jsonl").stat().st_size  # Python's own caches fill meanwhile
         team.api.using("old-9999").get("/v1/verify").ok()
         assert run(10_000)[0] == "Imported 0. Already there: 10,000. Refused: 0."
