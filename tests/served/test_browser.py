@@ -88,6 +88,7 @@ def test_every_page_fits_a_phone_in_light_and_dark(team, new_page, scheme, backg
     assert link == f"/dashboard/orgs/{team.id}/settings"
 
 
+@pytest.mark.proof
 def test_the_api_reference_tries_a_request(team, new_page):
     page = new_page()
     page.goto("/docs")
