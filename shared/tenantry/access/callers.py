@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from tenantry.access import limits
 from tenantry.access.commit import commit
@@ -16,8 +17,10 @@ from tenantry.records.keys import Key
 from tenantry.records.orgs import Org
 from tenantry.records.plans import Plan
 from tenantry.records.projects import Environment, Project
-from tenantry.records.root_keys import RootKey
-from tenantry.records.users import User
+
+if TYPE_CHECKING:  # verify meets neither, and starts sooner without them
+    from tenantry.records.root_keys import RootKey
+    from tenantry.records.users import User
 
 
 @dataclass
@@ -48,7 +51,7 @@ class Caller(RequestContext, ABC):
 
 @dataclass
 class Person(Caller):
-    user: User
+    user: "User"
     email: str | None  # the address that counts for invites
 
     def __post_init__(self) -> None:
@@ -134,7 +137,7 @@ class KeyHolder(Caller):
 class Operator(Caller):
     """The team itself. It acts as the owner of every org, and neither a suspension nor a rate holds it back."""
 
-    root_key: RootKey | None  # None at the command line
+    root_key: "RootKey | None"  # None at the command line
 
     @property
     def id(self) -> str:

@@ -1,9 +1,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from tenantry.access import limits
 from tenantry.access.callers import Caller, KeyHolder
-from tenantry.access.grants import ProjectAccess
 from tenantry.access.key_auth import authenticate_key
 from tenantry.access.requests import RequestContext
 from tenantry.base import ids
@@ -16,6 +16,9 @@ from tenantry.records.plans import Plan
 from tenantry.records.product import current_product
 from tenantry.records.projects import Project, no_such_project, project_at
 from tenantry.records.roles import ProjectRole, rank
+
+if TYPE_CHECKING:  # it brings members and invites, a tenth of verify's cold start
+    from tenantry.access.grants import ProjectAccess
 
 Query = Iterable[tuple[str, str]]
 
@@ -40,7 +43,7 @@ def verify(context: RequestContext, query: Query) -> Verified:
     return verify_caller(authenticate_key(context), query)
 
 
-def verify_caller(caller: KeyHolder | ProjectAccess, query: Query) -> Verified:
+def verify_caller(caller: "KeyHolder | ProjectAccess", query: Query) -> Verified:
     return _verify_key(caller, query) if isinstance(caller, KeyHolder) else _verify_person(caller, query)
 
 
@@ -58,7 +61,7 @@ def _verify_key(holder: KeyHolder, query: Query) -> Verified:
     return _admit(holder, verified, demands)
 
 
-def _verify_person(access: ProjectAccess, query: Query) -> Verified:
+def _verify_person(access: "ProjectAccess", query: Query) -> Verified:
     assert access.project_role, "the gate lets nobody in without one"
     if access.org.suspended:
         raise org_is_suspended()
