@@ -14,7 +14,8 @@ class Failure(Exception):
 def say(text: str) -> None:
     # A server outlives whoever was reading its output.
     with suppress(OSError):
-        sys.stdout.write(_printable(text) + "\n")
+        encoding = sys.stdout.encoding or "utf-8"
+        sys.stdout.write(_printable(text).encode(encoding, "backslashreplace").decode(encoding) + "\n")
         sys.stdout.flush()
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 from collections import Counter
 
 import pytest
@@ -77,3 +78,9 @@ def test_export_has_the_whole_org_and_no_secret_or_hash(server, team):
     assert {"type": "project", **team.owner.get(f"/v1/projects/{project}").ok()} in records
     assert not secrets_seen.found_in(exported)
     assert not [word for word in ("digest", "hash", "argon2", "you@example.com") if word in exported]
+
+
+def test_a_terminal_that_cannot_show_a_letter_gets_its_escape(server, team):
+    team.owner.patch(f"/v1/orgs/{team.id}", {"name": "Café"}).ok()
+    listed = server.admin("orgs", "--slug", team.slug, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert (listed.returncode, "Caf\\xe9" in listed.stdout) == (0, True)
