@@ -11,6 +11,8 @@ _KEY = f"key_0mvx3kb4c9w1t6ykp{_PROJECT[4:]}"
 _SECRET = "csk_test_Zx81Qa…"
 
 # By `Schema.field`, or else by the field's name in snake case.
+_HASH = "9f86d081884c7d659a2feaa0c55ad015a3bf4f1b2b0b822cd15d6c15b0f00a08"
+
 _VALUES: Json = {
     **dict.fromkeys(("org_id", "Org.id", "DeletedOrg.id", "ManagedOrg.id"), _ORG),
     **dict.fromkeys(("project_id", "id"), _PROJECT),
@@ -31,6 +33,7 @@ _VALUES: Json = {
     "account_id": "05d2e9a1-3c80-4019-8b17-e4a6203f9c55",
     "AuditRecord.id": "aud_0mvx3kf7g0p3n8vw",
     "Org.slug": "acme",
+    "KeyImport.keys": [{"project_id": _PROJECT, "name": "Billing worker", "hash": _HASH, "algorithm": "sha256"}],
     "name": "Production",
     "email": "ana@example.com",
     "display_name": "Ana",
@@ -78,7 +81,6 @@ _VALUES: Json = {
     "day": "2030-01-31",
     "verifications": 1200,
     "Used.members": 1,
-    "hash": "9f86d081884c7d659a2feaa0c55ad015a3bf4f1b2b0b822cd15d6c15b0f00a08",
     "ImportOutcomes.data": [{"error": "hash_taken", "message": "hash: was already imported for another project."}],
     "current_password": "the old passphrase",
     "ProfileChanges.display_name": "Ana",

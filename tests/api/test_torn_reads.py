@@ -41,4 +41,6 @@ def test_bad_keys_and_floods_get_no_second_look(team, configure, clock):
     for send, status in ((revoked.verify, 401), (flooding.verify, 429), (lambda: flooding.get(hidden), 404)):
         with wiretap.record() as calls:
             assert send().status == status
-        assert [call.operation for call in calls].count("BatchGetItem") == 1
+        batches = [call.body["RequestItems"] for call in calls if call.operation == "BatchGetItem"]
+        read = [str(key) for batch in batches for table in batch.values() for key in table["Keys"]]
+        assert len(set(read)) == len(read) > 0

@@ -4,6 +4,7 @@ from http.client import HTTPConnection
 
 import pytest
 
+from tenantry_cli.terminal import say
 from tests.support.server import eventually
 from tests.support.world import new_email
 
@@ -35,7 +36,7 @@ def test_a_body_that_is_framed_wrongly_is_a_400(connection, framing):
 
 
 def test_any_method_reaches_the_function_and_leaves_the_connection_usable(connection):
-    for method, status in (("HEAD", 405), ("PURGE", 405), ("GET", 401)):
+    for method, status in (("HEAD", 401), ("PURGE", 405), ("GET", 401)):
         connection.request(method, "/v1/projects")
         response = connection.getresponse()
         assert (response.status, bool(response.read())) == (status, method != "HEAD")
@@ -43,7 +44,7 @@ def test_any_method_reaches_the_function_and_leaves_the_connection_usable(connec
 
 def test_a_mail_and_its_link_show_in_the_terminal(server, team):
     email = new_email()
-    team.owner.patch(f"/v1/orgs/{team.id}", {"name": "Ac\x1b[2Jme"}).ok()
+    team.owner.patch(f"/v1/orgs/{team.id}", {"name": "Ac\x1b[2Jme"}).refused(400, "validation_error")
     invite = team.invite(email, "member")
     assert invite["email_sent"]
     assert invite["accept_url"].startswith(server.url)
@@ -57,3 +58,8 @@ def test_the_worker_runs_and_sweeps(server, team):
     team.key(project)
     team.owner.delete(f"/v1/projects/{project}").ok()
     eventually(lambda: json.loads(server.admin("check", "--json").stdout)["sweeps_pending"] == 0)
+
+
+def test_a_name_stored_before_names_were_checked_cannot_steer_the_terminal(capsys):
+    say("Ac\x1b[2Jme")
+    assert capsys.readouterr().out == "Ac[2Jme\n"

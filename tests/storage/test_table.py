@@ -11,7 +11,7 @@ from tenantry.base.instance import Instance
 from tenantry.table import dynamo, tallies, transaction
 from tenantry.table.connection import TableUnavailable
 from tenantry.table.dynamo import Conflict
-from tenantry.table.kinds import Address, Kind, UnknownFormat
+from tenantry.table.kinds import FORMAT, Address, Kind, UnknownFormat
 from tenantry.table.transaction import Transaction
 from tenantry_cli.local import resources
 from tests.support import stage
@@ -158,7 +158,7 @@ def test_an_older_item_gets_new_defaults_and_a_later_format_is_refused():
     item = {"type": "note", "format": 1, "book": "b", "id": "i"}
     assert NOTE.decode(item) == Note("b", "i")
     with pytest.raises(UnknownFormat):
-        NOTE.decode(item | {"format": 2})
+        NOTE.decode(item | {"format": FORMAT + 1})
 
 
 def test_an_expiring_kind_carries_a_ttl_no_earlier_than_its_end():
