@@ -171,3 +171,14 @@ def test_at_the_limit_a_mint_makes_room_by_revoking_an_expired_key(team, clock, 
     clock.forward(minutes=2)
     assert [team.owner.post("/v1/api-keys", mint).status for _ in range(2)] == [201, 409]
     assert [each.id for each in keys.keys_of(team.default) if each.revoked_at] == [brief.id]
+
+
+def test_calls_from_a_forbidden_address_spend_no_rate_of_the_key_or_its_project(root, team, clock):
+    clock.to_next_hour()
+    root.set(team, limits={"rate_limit_per_minute": 3})
+    leaked = team.key(team.default, allowed_ips=["192.0.2.1"], rate_limit_per_minute=3)
+    for _ in range(3):
+        leaked.verify(ip="192.0.2.9").refused(403, "ip_not_allowed")
+        leaked.get("/v1/whoami").refused(403, "ip_not_allowed")
+    assert team.owner.get(f"/v1/api-keys/{leaked.id}").ok()["last_used_at"] is None
+    assert [leaked.verify(ip="192.0.2.1").status for _ in range(4)] == [200, 200, 200, 429]

@@ -109,6 +109,11 @@ class KeyHolder(Caller):
 
     def check_address(self, address: str | None) -> None:
         if self.key.allowed_ips and not addresses.is_within(address, self.key.allowed_ips):
+            # Counted apart, or a leaked key could use up the rate that its rightful holder needs.
+            self.request.own_rates = [
+                limits.tenant_rate(self.scope_id, f"{self.id}#elsewhere", settings().rate_limit_per_minute)
+            ]
+            self.request.used_key = None
             why = (
                 f"does not work from {address}" if address else "works only from some addresses, and no `ip` was given"
             )

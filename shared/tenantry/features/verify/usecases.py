@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -20,7 +20,7 @@ from tenantry.records.roles import ProjectRole, rank
 if TYPE_CHECKING:  # it brings members and invites, a tenth of verify's cold start
     from tenantry.access.grants import ProjectAccess
 
-Query = Iterable[tuple[str, str]]
+Query = Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,11 @@ def verify_caller(caller: "KeyHolder | ProjectAccess", query: Query) -> Verified
 
 def _verify_key(holder: KeyHolder, query: Query) -> Verified:
     key, project = holder.key, holder.pinned_project or _project_of_org_key(holder)
+    if key.allowed_ips:
+        holder.check_address(read_demands(query).ip)
     holder.admit(project)
     demands = read_demands(query)
     held = _permissions_held(holder, demands, key.role, key.permissions)
-    holder.check_address(demands.ip)
     if demands.env is not None and key.env_name not in (None, demands.env):
         raise forbidden("This key does not reach that env. Use a key that is scoped to it.")
     if demands.cells and (cells := key.cell_scopes) is not None and any(each not in cells for each in demands.cells):
