@@ -1,7 +1,11 @@
 """The team's own permissions, for keys and people alike."""
 
-import pytest
+from datetime import UTC, datetime
 
+import pytest
+import time_machine
+
+from tests.support.wiretap import wiretap
 from tests.support.world import new_team
 
 pytestmark = pytest.mark.usefixtures("jobs")
@@ -78,3 +82,11 @@ def test_signing_in_is_no_way_round_the_plan(root, team, clock):
     assert outcomes == [200, (429, "quota_exceeded"), (429, "rate_limited")]
     root.set(team, limits={}, suspended=True)
     team.owner.get(CALLER).refused(403, "org_suspended")
+
+
+def test_asking_for_an_unknown_permission_cannot_make_every_call_read_the_product_file(jobs, team):
+    key = team.key(team.default)
+    with time_machine.travel(datetime.now(UTC), tick=False), wiretap.record() as calls:
+        for number in range(5):
+            key.verify(permission=f"nope{number}").refused(400, "validation_error")
+    assert sum(b'"product"' in call.request.body for call in calls) <= 1

@@ -107,6 +107,9 @@ class Product:
         names, groups = set(only), tuple(each[:-1] for each in only if each.endswith(":*"))
         return [name for name in held if name in names or name.startswith(groups)]
 
+    def names_all(self, permissions: Iterable[str]) -> bool:
+        return all(name in self.permissions for name in permissions)
+
     @cached_property
     def _held_by_rank(self) -> list[list[str]]:
         needed = {name: rank(permission["role"]) for name, permission in self.permissions.items()}
@@ -116,16 +119,24 @@ class Product:
 PRODUCT = Kind("product", Product, key=(STAGE, "product"))
 
 _kept: LocalCache[str, Product] = LocalCache(capacity=1, seconds=5)
+# Any customer can ask for a permission that does not exist, and the whole stage shares this item.
+_looked_in_vain: LocalCache[str, bool] = LocalCache(capacity=1, seconds=1)
 
 
 def current_product(tx: Transaction, *, plan: str | None = None, permissions: Iterable[str] = ()) -> Product:
     """A copy that lacks the plan or one of the permissions may be from before they were added, so it is read again."""
-    product = _kept.get(settings().table_name)
-    knows_plan = product and (plan is None or plan in product.all_plans)
-    if product is None or not knows_plan or any(name not in product.permissions for name in permissions):
-        stored = tx.peek(PRODUCT.at()) or Product()
-        product = keep(product if product and product == stored else stored)
-    return product
+    table = settings().table_name
+    product = _kept.get(table)
+    if (
+        product
+        and (plan is None or plan in product.all_plans)
+        and (product.names_all(permissions) or _looked_in_vain.get(table))
+    ):
+        return product
+    stored = tx.peek(PRODUCT.at()) or Product()
+    if not stored.names_all(permissions):
+        _looked_in_vain.put(table, True)
+    return keep(product if product and product == stored else stored)
 
 
 def expect_product(tx: Transaction) -> None:
