@@ -94,3 +94,11 @@ def test_a_reset_link_removes_the_second_factor_only_if_asked_and_only_when_it_i
         api.post("/v1/auth/login", login).refused(401, "second_factor_required")
         api.post("/v1/auth/password-reset/confirm", {"token": token, "password": PASSWORD}).ok(204)
         assert api.post("/v1/auth/login", login).status == status
+
+
+def test_a_large_file_replaces_another(admin, root, tmp_path):
+    for letter in "ab":
+        plans = (f"[plans.p{n}]\nfeatures = {[f'{letter * 58}{m}' for m in range(80)]}\n" for n in range(50))
+        (tmp_path / "p.toml").write_text("".join(plans))
+        assert admin("apply", tmp_path / "p.toml")[::2] == (0, "")
+    assert root.get("/v1/operator/product").ok()["plans"]["p0"]["features"][0].startswith("b")

@@ -1,5 +1,5 @@
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tenantry.access.callers import Operator
@@ -10,6 +10,7 @@ from tenantry.records.audit import Change
 from tenantry.records.product import PRODUCT, Product, keep
 
 _LARGEST = 300 * 1024  # with the dropped plans; an item holds 400 KB
+_LARGEST_LOGGED = 100 * 1024
 
 
 @dataclass(frozen=True)
@@ -39,13 +40,20 @@ def apply_product(operator: Operator, file: ProductFile) -> Applied:
     change = Change("product.updated", "product", None, before=old, after=new)
     if after != before:
         operator.tx.put(PRODUCT, after)
-        operator.commit(change)
+        operator.commit(_fit_for_the_log(change))
     return Applied(keep(after), change)
 
 
 def require_offered(product: Product, field: str, plan: str) -> None:
     if plan not in product.offered_plans:
         raise invalid(field, f"there is no plan '{plan}'. The plans are {', '.join(product.offered_plans)}.")
+
+
+def _fit_for_the_log(change: Change) -> Change:
+    """Two large files do not fit in one audit entry, which then only names what changed."""
+    if len(to_json(change.differences).encode()) <= _LARGEST_LOGGED:
+        return change
+    return replace(change, before={}, after=dict.fromkeys(change.differences, "changed"))
 
 
 def _by_path(table: Mapping[str, Any], start: str = "") -> Iterator[tuple[str, object]]:
