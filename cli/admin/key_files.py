@@ -1,14 +1,13 @@
 """A file of keys to import, as JSON Lines or as the CSV that a spreadsheet or a database saves. One row at a time."""
 
 import csv
-import json
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
+from tenantry.base import strict_json
 from tenantry.base.errors import Refusal, invalid
 from tenantry.features.keys.inputs import ImportedKey
 
@@ -47,9 +46,9 @@ def _json_rows(lines: Iterator[tuple[int, str]]) -> Iterator[Row]:
     for number, line in lines:
         if line.strip():
             try:
-                yield Row(number, json.loads(line))
-            except (ValueError, RecursionError):
-                yield Row(number, invalid("row", "must be one JSON object, on one line."))
+                yield Row(number, strict_json.loads(line))
+            except strict_json.BadJson as error:
+                yield Row(number, invalid("row", f"{error}. Give one object a line."))
 
 
 def _columns_in(heading: str, separator: str) -> list[str]:
@@ -84,6 +83,8 @@ def _csv_rows(path: Path, lines: Iterator[str], separator: str, columns: Sequenc
 
 
 def _fields_in(cells: Sequence[str], columns: Sequence[str]) -> dict[str, object]:
+    if missing := next(filter(None, columns[len(cells) :]), None):
+        raise invalid("row", f"has no cell for {missing}. If it is not cut off, end it with empty cells.")
     fields: dict[str, object] = {}
     for place, text in enumerate(map(str.strip, cells)):
         if not text or text in _NULL:
@@ -109,15 +110,9 @@ def _whole_number(text: str) -> int:
     return int(digits[1])
 
 
-def _json(text: str) -> object:
-    with suppress(ValueError, RecursionError):
-        return json.loads(text)
-    raise ValueError("must be JSON")
-
-
 def _list(text: str) -> object:
     """JSON, PostgreSQL's `{a,b}`, or words."""
-    return _json(text) if text.startswith("[") else re.findall(r'[^\s,;{}"]+', text)
+    return strict_json.loads(text) if text.startswith("[") else re.findall(r'[^\s,;{}"]+', text)
 
 
 _READERS: dict[str, Callable[[str], object]] = {
@@ -128,6 +123,6 @@ _READERS: dict[str, Callable[[str], object]] = {
     "rate_limit_per_minute": _whole_number,
     "permissions": _list,
     "allowed_ips": _list,
-    "cell_scopes": _json,
-    "metadata": _json,
+    "cell_scopes": strict_json.loads,
+    "metadata": strict_json.loads,
 }

@@ -129,3 +129,18 @@ def test_each_row_costs_the_same_and_a_second_run_writes_nothing(run, team):
     one, thirty = calls_for([1]), calls_for(range(2, 32))
     assert thirty == {operation: count * 30 for operation, count in one.items()}
     assert calls_for(range(32)).keys() <= {"GetItem", "BatchGetItem"}
+
+
+@pytest.mark.parametrize(
+    "ending",
+    ['"allowed_ips": ["192.0.2.1"], "allowed_ips": null', '"metadata": {"a": NaN}', '"metadata": {"a": 1e999}'],
+)
+def test_json_that_the_api_would_refuse_is_refused(run, team, ending):
+    row = hashed("old", team.default)
+    assert run(f"{json.dumps(row)[:-1]}, {ending}}}")[1] == "Imported 0. Already there: 0. Refused: 1.\n"
+    assert run(as_csv([row | {"metadata": f"{{{ending}}}"}]))[1] == "Imported 0. Already there: 0. Refused: 1.\n"
+
+
+def test_a_row_that_is_cut_off_before_its_restrictions_is_refused(run, team):
+    status, _, warning = run(as_csv([hashed("old", team.default, enabled="false")]).removesuffix(",false\r\n"))
+    assert (status, "line 2: row: has no cell for enabled" in warning) == (1, True)
