@@ -69,7 +69,7 @@ class Removal:
 
     id: str
     scope_id: str
-    email: str
+    email: str  # or the user's id, for a second mark that holds whatever their address has been
     created_at: Timestamp
 
 
@@ -213,9 +213,14 @@ def end_membership(tx: Transaction, membership: Membership, email: str | None) -
     mark_removal(tx, membership.org_id, email)
 
 
-def mark_removal(tx: Transaction, scope_id: str, email: str | None) -> None:
-    if email:
-        tx.put(REMOVAL, Removal(ids.new_id("rem"), scope_id, email, clock.now()), overwrite=True)
+def mark_removal(tx: Transaction, scope_id: str, email_or_user_id: str | None) -> None:
+    if email_or_user_id:
+        tx.put(REMOVAL, Removal(ids.new_id("rem"), scope_id, email_or_user_id, clock.now()), overwrite=True)
+
+
+def was_removed_since(tx: Transaction, scope_id: str, user_id: str, moment: Timestamp) -> bool:
+    mark = tx.get(removal_at(scope_id, user_id))
+    return mark is not None and mark.created_at > moment
 
 
 def addition_of(membership: Membership) -> Change:

@@ -24,7 +24,9 @@ from tenantry.records.members import (
     override_at,
     override_change_of,
     project_role,
+    removal_at,
     role_change_of,
+    was_removed_since,
 )
 from tenantry.records.orgs import Org, org_is_suspended
 from tenantry.records.plans import plan_of
@@ -73,8 +75,11 @@ def accept_invite(person: Person, token: str) -> Acceptance:
 def admit(tx: Transaction, opened: OpenInvite, user: User) -> tuple[Acceptance, list[Change]]:
     """Stages the access that the invite gives its invitee. Someone who already has access keeps their role."""
     invite = opened.invite
-    tx.expect(tallies.tally_at(invite.org_id, "members"))
+    scopes = dict.fromkeys((invite.org_id, invite.scope_id))
+    tx.expect(tallies.tally_at(invite.org_id, "members"), *(removal_at(scope, user.id) for scope in scopes))
     membership = tx.get(membership_at(invite.org_id, user.id))
+    if any(was_removed_since(tx, scope, user.id, invite.created_at) for scope in scopes):
+        raise no_such_invite()  # they had another address when they were removed
 
     if invite.accepted_by:
         # A used invite only reports. If it granted again, it would undo a later demotion.

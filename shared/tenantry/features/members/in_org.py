@@ -19,6 +19,7 @@ from tenantry.records.members import (
     add_membership,
     addition_of,
     end_membership,
+    mark_removal,
     membership_at,
     memberships_of,
     new_membership,
@@ -70,6 +71,7 @@ def remove_member(access: Access, user_id: str) -> None:
     if user:
         access.tx.put(USER, user.left(access.org.id))
     end_membership(access.tx, membership, (user or membership).email)
+    mark_removal(access.tx, access.org.id, user_id)
     access.caller.commit(removal_of(membership))
 
 
@@ -91,6 +93,8 @@ def transfer_org(access: Access, user_id: str) -> OrgView:
     heir, owner = tx.get(user_at(user_id)), tx.need(user_at(before.owner_id))
     if heir is None:
         raise Refusal(Code.MEMBER_NOT_FOUND, "That person has deleted their account. Choose someone else.")
+    if not (heir.email or heir.identity):
+        raise Refusal(Code.MEMBER_NOT_FOUND, "That person can no longer sign in. Choose someone else.")
     after = replace(before, owner_id=user_id)
     delete_dead_invites(after.id, user_id)
     tx.put(ORG, after)

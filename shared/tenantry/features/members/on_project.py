@@ -154,4 +154,5 @@ def _rewrite(access: ProjectAccess, assignment: _Assignment, override: Override 
         tx.delete(OVERRIDE, assignment.override)
     if assignment.role and project_role(access.org, access.project, membership, override) is None:
         mark_removal(tx, access.project.id, (tx.get(user_at(membership.user_id)) or membership).email)
+        mark_removal(tx, access.project.id, membership.user_id)
     access.caller.commit(override_change_of(assignment.override, override))
