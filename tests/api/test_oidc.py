@@ -157,3 +157,11 @@ def test_a_person_with_no_org_on_an_invite_only_stage_is_told_to_accept_an_invit
     configure(Signup="invite")
     refusal = api.using(provider.token()).get("/v1/projects").refused(400, "no_active_org", "ccept an invite")
     assert "Create" not in refusal["message"]
+
+
+def test_where_proof_is_required_userinfo_gives_it_for_a_token_without_an_email(api, provider, configure):
+    configure(EmailProof="required")
+    person = api.using(provider.token(sub="cy"))
+    person.post("/v1/api-keys", {"name": "Key"}).refused(403, "email_unproven", "provider")
+    provider.userinfo = {"sub": "cy", "email": new_email(), "email_verified": True}
+    person.post("/v1/api-keys", {"name": "Key"}).ok(201)

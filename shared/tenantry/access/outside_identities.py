@@ -19,6 +19,8 @@ def authenticate_outsider(context: RequestContext, credential: str) -> Person | 
     """None if the credential is no provider's."""
     if settings().oidc_issuer and oidc.looks_like_jwt(credential):
         identity = oidc.identify(credential, needs_email=context.request.needs_email)
+        if _awaits_proof(context.tx, identity):
+            identity = oidc.identify(credential, needs_email=True)
     elif settings().github_client_id and github.looks_like_github_token(credential):
         identity = github.identify(credential, context.request.source_ip)
     else:
@@ -45,3 +47,10 @@ def stage_user(tx: Transaction, identity: Identity, *, with_org: bool) -> tuple[
     moved = replace(user, email=identity.verified_email)
     replace_user(tx, user, moved)
     return moved, [Change("user.updated", user.id, None, None, {"email": user.email}, {"email": moved.email})]
+
+
+def _awaits_proof(tx: Transaction, identity: Identity) -> bool:
+    if identity.verified_email or not settings().email_proof_required:
+        return False
+    user = find_by_identity(tx, identity.digest)
+    return user is None or not user.is_proven

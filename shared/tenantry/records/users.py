@@ -52,7 +52,8 @@ class User:
 
     def require_proven(self) -> None:
         if settings().email_proof_required and not self.is_proven:
-            raise Refusal(Code.EMAIL_UNPROVEN, "Confirm your email first, with the link that was mailed to you.")
+            how = "at your sign-in provider" if self.identity else "with the link that was mailed to you"
+            raise Refusal(Code.EMAIL_UNPROVEN, f"Confirm your email first, {how}.")
 
     def require_unsuspended(self) -> None:
         if self.suspended:
