@@ -202,3 +202,22 @@ def test_there_are_at_most_ten_and_their_events_must_exist(own_stack, root):
     for events in ([], ["project.deletd"], ["*"]):
         root.post(WEBHOOKS, new | {"events": events}).refused(400, "validation_error", "events")
     assert [root.post(WEBHOOKS, new).status for _ in range(11)] == [201] * 10 + [409]
+
+
+def test_an_event_that_was_missed_follows_its_endpoint_to_a_new_url(rig, team, receiver):
+    path, _ = rig.hook(receiver)
+    project, rig.pump.drain = team.project(), queueing.catch_up  # the stream is lost
+    rig.root.patch(path, {"url": f"{receiver.url}&moved"}).ok()
+    rig.run()
+    assert receiver.targets() == {project}
+
+
+def test_an_event_from_just_before_an_endpoint_was_disabled_waits_for_it(rig, team, receiver):
+    path, _ = rig.hook(receiver)
+    before = team.project()
+    rig.root.patch(path, {"enabled": False}).ok()
+    team.project()
+    rig.run()
+    rig.root.patch(path, {"enabled": True}).ok()
+    rig.run()
+    assert receiver.targets() == {before}

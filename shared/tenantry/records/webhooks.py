@@ -33,10 +33,12 @@ class Webhook:
     updated_at: Timestamp
     sealed_previous_secret: str | None = None
     previous_secret_expires_at: Timestamp | None = None
+    wishes_changed_at: Timestamp | None = None  # the last change of `events` or `enabled`
 
     def wants(self, entry: AuditEntry) -> bool:
         is_news = entry.created_at >= self.created_at and entry.target_id != self.id
-        return self.enabled and is_news and (self.events is None or is_among(entry.action, self.events))
+        was_enabled = self.enabled or entry.created_at < (self.wishes_changed_at or "")
+        return was_enabled and is_news and (self.events is None or is_among(entry.action, self.events))
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Delivery:
         return clock.later(self.gives_up_at, DELIVERIES_KEPT - clock.DAY)
 
 
-WEBHOOK = Kind("webhook", Webhook, key=(WEBHOOKS, "webhook#{id}"))
+WEBHOOK = Kind("webhook", Webhook, key=(WEBHOOKS, "webhook#{id}"), added={2: ("wishes_changed_at",)})
 DELIVERY = Kind(
     "delivery", Delivery, key=("{webhook_id}", "delivery#{id}"), expires=lambda delivery: delivery.dropped_at
 )

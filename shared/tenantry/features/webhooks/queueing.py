@@ -40,8 +40,10 @@ def catch_up() -> None:
             pending.append(item["id"])
         elif item.get("type") == AUDIT_ENTRY.name:
             entry = AUDIT_ENTRY.decode(item)
-            # What an endpoint wanted before its last change is not known.
-            unchanged = (each for each in webhooks if entry.created_at >= max(each.updated_at, known_since))
+            # What an endpoint wanted before that last changed is not known.
+            unchanged = (
+                each for each in webhooks if entry.created_at >= max(each.wishes_changed_at or "", known_since)
+            )
             missed += [(entry, webhook) for webhook in unchanged if webhook.wants(entry)]
     _enqueue(sorted({*pending, *_stored(missed)}))
 

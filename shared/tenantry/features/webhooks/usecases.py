@@ -64,6 +64,8 @@ def update_webhook(operator: Operator, before: Webhook, changes: WebhookChanges)
     after = replace(before, **given(changes))
     if after != before:
         after = replace(after, updated_at=clock.now())
+        if (after.events, after.enabled) != (before.events, before.enabled):
+            after = replace(after, wishes_changed_at=after.updated_at)
         operator.tx.put(WEBHOOK, after)
         operator.commit(change_of("webhook.updated", before, after))
     return after
