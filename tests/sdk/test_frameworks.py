@@ -42,13 +42,22 @@ def flask(url):
     return post
 
 
-def rest_framework(url):
+def rest_framework_view(url):
     if not settings.configured:
-        settings.configure(INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes"])
+        settings.configure(
+            INSTALLED_APPS=["django.contrib.auth", "django.contrib.contenttypes", "rest_framework"],
+            TEMPLATES=[{"BACKEND": "django.template.backends.django.DjangoTemplates", "APP_DIRS": True}],
+            ALLOWED_HOSTS=["testserver"],
+            ROOT_URLCONF=(),
+            STATIC_URL="/static/",
+        )
         django.setup()
-    from rest_framework.test import APIRequestFactory  # it reads the settings
+    return run("Django REST Framework", url)["Jobs"].as_view()
 
-    view = run("Django REST Framework", url)["Jobs"].as_view()
+
+def rest_framework(url):
+    view = rest_framework_view(url)
+    from rest_framework.test import APIRequestFactory  # it reads the settings
 
     def post(headers, address):
         answer = view(APIRequestFactory().post("/jobs", headers=headers, REMOTE_ADDR=address)).render()
@@ -79,6 +88,14 @@ def test_a_recipe_passes_on_the_verdict_and_the_address(server, team, framework)
     assert (status, body["error"], int(headers["retry-after"]) > 0) == (429, "quota_exceeded", True)
     status, _, headers = post({}, "")
     assert (status, headers["www-authenticate"]) == (401, "Bearer")
+
+
+def test_rest_frameworks_own_pages_verify_once(server, team):
+    key, view = team.key(team.project(monthly_quota=1)), rest_framework_view(server.url)
+    from rest_framework.test import APIRequestFactory
+
+    requests = (APIRequestFactory().post("/jobs", headers={"accept": "text/html"} | each) for each in ({}, bearer(key)))
+    assert [view(request).render().status_code for request in requests] == [401, 200]
 
 
 @each_framework
