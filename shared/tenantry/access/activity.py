@@ -59,21 +59,29 @@ _month_on_record: LocalCache[str, str] = LocalCache(capacity=10_000)
 def record(key: Key | None, verified_for: Project | None) -> None:
     day = clock.today()
     stamp = _stamp_if_due(key) if key else None
-    writes: list[Finish | None] = []
-    if key and stamp and not (verified_for and _month_on_record.get(key.id) == day[:7]):
-        writes.append(_start_stamp(key, stamp))
-        stamp = None
+    stamp_rides_with_count = key and verified_for and _month_on_record.get(key.id) == day[:7]
+    writes = [_start_stamp(key, stamp)] if key and stamp and not stamp_rides_with_count else []
     if verified_for:
-        stamps: dict[tuple[str, str], Timestamp | None] = {(verified_for.org_id, verified_for.id): None}
-        if key:
-            stamps |= {(verified_for.id, key.id): None, (key.scope_id, key.id): stamp}
-        for row, row_stamp in stamps.items():
-            writes.append(_counts.get_or_make((*row, day), partial(_Count, *row, day)).add_one(row_stamp))
-    for finish in filter(None, writes):
+        writes += _start_counts(key, verified_for, day, stamp if stamp_rides_with_count else None)
+    for finish in writes:
         try:
             finish()
         except Unavailable as error:
             telemetry.warn("A use was not recorded", error.__cause__ or error, key_id=key and key.id)
+
+
+def _start_counts(key: Key | None, project: Project, day: str, stamp: Timestamp | None) -> list[Finish]:
+    """The project's, the key's in that project, and an org key's own over all projects. The last takes the stamp."""
+    rows: list[tuple[str, str, Timestamp | None]] = [(project.org_id, project.id, None)]
+    if key and key.project_id is None:
+        rows.append((project.id, key.id, None))
+    if key:
+        rows.append((key.scope_id, key.id, stamp))
+    started = (
+        _counts.get_or_make((scope_id, subject_id, day), partial(_Count, scope_id, subject_id, day)).add_one(its_stamp)
+        for scope_id, subject_id, its_stamp in rows
+    )
+    return [finish for finish in started if finish]
 
 
 def _stamp_if_due(key: Key) -> Timestamp | None:

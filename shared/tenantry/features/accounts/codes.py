@@ -46,25 +46,34 @@ def new_factor(user: User, sealed: str, code: str) -> tuple[SecondFactor, list[s
 def after_using(user: User, factor: SecondFactor, code: str) -> User | None:
     """The user with that code used up, for the caller to store. None if it is wrong or used."""
     code = _bare(code)
-    if len(code) == _RECOVERY_LENGTH:
-        left = [each for each in factor["recovery_digests"] if each != _digest(user, code)]
-        is_right = left != factor["recovery_digests"]
-        return replace(user, second_factor=factor | {"recovery_digests": left}) if is_right else None
-    # Spent before the look, or many guesses at once would all get one.
+    use = _use_recovery_code if len(code) == _RECOVERY_LENGTH else _use_app_code
+    after = use(user, factor, code)
+    return replace(user, second_factor=after) if after else None
+
+
+def _use_recovery_code(user: User, factor: SecondFactor, code: str) -> SecondFactor | None:
+    left = [each for each in factor["recovery_digests"] if each != _digest(user, code)]
+    return factor | {"recovery_digests": left} if left != factor["recovery_digests"] else None
+
+
+def _use_app_code(user: User, factor: SecondFactor, code: str) -> SecondFactor | None:
+    step = _guess(user, factor, code)
+    if step is None or step in factor["used_steps"]:
+        return None
+    return factor | {"used_steps": sorted([*factor["used_steps"], step])[-2 * len(_DRIFTS) :]}
+
+
+def _guess(user: User, factor: SecondFactor, code: str) -> int | None:
+    """Counted as wrong before the look, or many guesses at once would all get one."""
     refund = limits.spend(limits.wrong_codes(user.id))
     try:
         step = _step_of(user, factor["sealed_secret"], code)
     except Unavailable:
         refund()
         raise
-    if step is None:
-        return None
-    refund()
-    if step in factor["used_steps"]:
-        return None
-    return replace(
-        user, second_factor=factor | {"used_steps": sorted([*factor["used_steps"], step])[-2 * len(_DRIFTS) :]}
-    )
+    if step is not None:
+        refund()
+    return step
 
 
 def _step_of(user: User, sealed: str, code: str) -> int | None:
