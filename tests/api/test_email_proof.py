@@ -169,3 +169,41 @@ def test_without_it_an_honest_users_keys_keep_working_and_a_proven_account_canno
     confirm(start_fresh=True).refused(409, "cannot_start_fresh")
     confirm().ok(204)
     assert log_in(api, team.owner.email, "a newer password").ok()["user"]["id"] == team.owner.id
+
+
+@pytest.mark.parametrize("removed_from", ["the org", "the project"])
+def test_a_removal_ends_an_invite_to_an_address_that_the_person_had_left_meanwhile(team, prove, removed_from):
+    project = team.default if removed_from == "the project" else None
+    person, away = team.join("member"), new_email()
+    token = team.invite(person.email, "admin", project)["token"]
+    change_email(person, away).ok(202)
+    prove(person, away).ok(204)
+    scope = f"/platform/v1/projects/{project}" if project else f"/v1/orgs/{team.id}"
+    team.owner.delete(f"{scope}/members/{person.id}").ok()
+    change_email(person, person.email).ok(202)
+    prove(person).ok(204)
+    person.post("/v1/invites/accept", {"token": token}).refused(404, "invite_not_found")
+    team.let_in(person, "admin", project)
+
+
+def test_the_first_claimant_cannot_spoil_the_links_that_start_fresh(api, team, reset):
+    confirm = reset(team.owner.email)
+    team.owner.post("/v1/me/password", {"current_password": PASSWORD, "password": "held on to"}).ok()
+    confirm().refused(400, "validation_error", "token")
+    confirm(start_fresh=True).ok(204)
+    assert log_in(api, team.owner.email, "a newer password").ok()["user"]["id"] != team.owner.id
+    confirm(start_fresh=True).refused(400, "validation_error", "token")
+
+
+def test_an_org_cannot_be_handed_to_an_account_that_was_left_behind(team, reset):
+    person = team.join("admin")
+    reset(person.email)(start_fresh=True).ok(204)
+    team.owner.post(f"/v1/orgs/{team.id}/transfer", {"user_id": person.id}).refused(404, "member_not_in_org", "sign in")
+
+
+def test_giving_ones_own_address_takes_back_a_mistyped_change(team, prove):
+    person, typo = team.owner, new_email()
+    change_email(person, typo).ok(202)
+    change_email(person, person.email).ok(202)
+    assert (me(person)["pending_email"], prove(person, typo).status) == (None, 400)
+    change_email(person, person.email).refused(400, "validation_error", "already")

@@ -53,27 +53,24 @@ def resend_link(person: Person) -> None:
 def request_email_change(person: Person, change: EmailChange) -> None:
     profile.require_password(person, change.password)
     if change.email == person.user.email:
-        raise invalid("email", "is already your address.")
+        _cancel_change(person)
+        return
     _require_free(person, change.email)
     person.tx.put(USER, replace(require_code(person.user, change.code), pending_email=change.email))
     _send_link(person, change.email)
 
 
 def confirm_email(person: Person, token: str) -> User:
-    """Only the link's own user can present it, so nobody proves a stranger's account by following one."""
-    tx, before = person.tx, person.user
-    link = tx.get(EMAIL_LINK.at(user_id=before.id, token_digest=tokens.digest(token)))
-    if link is None or clock.has_passed(link.expires_at) or link.email not in (before.email, before.pending_email):
-        raise invalid("token", "is wrong, used, expired, or for another account. Ask for a new link.")
+    before, link = person.user, _use_link(person, token)
     after = replace(before, email_verified=True, pending_invite_id=None)
-    if moves := link.email != before.email:
+    moves = link.email != before.email
+    if moves:
         _require_free(person, link.email)
         # Reset links went to the old address, so they end with it.
         after = replace(after, email=link.email, pending_email=None, password_epoch=before.password_epoch + 1)
-    tx.delete(EMAIL_LINK, link)
-    replace_user(tx, before, after)
+    replace_user(person.tx, before, after)
     old, new = ({"email": each.email, "email_verified": each.email_verified} for each in (before, after))
-    brand = current_product(tx).brand
+    brand = current_product(person.tx).brand
     profile.commit_with_member_lists(person, after, Change("user.updated", after.id, None, before=old, after=new))
 
     if moves and before.email:
@@ -82,6 +79,23 @@ def confirm_email(person: Person, token: str) -> User:
         with suppress(Refusal):  # the proof stands, and the invite's own link says what is wrong with it
             transaction.run(partial(_join, after.id, before.pending_invite_id, person.request.id))
     return after
+
+
+def _use_link(person: Person, token: str) -> EmailLink:
+    """Only the link's own user can present it, so nobody proves a stranger's account by following one."""
+    user = person.user
+    link = person.tx.get(EMAIL_LINK.at(user_id=user.id, token_digest=tokens.digest(token)))
+    if link is None or clock.has_passed(link.expires_at) or link.email not in (user.email, user.pending_email):
+        raise invalid("token", "is wrong, used, expired, or for another account. Ask for a new link.")
+    person.tx.delete(EMAIL_LINK, link)
+    return link
+
+
+def _cancel_change(person: Person) -> None:
+    if person.user.pending_email is None:
+        raise invalid("email", "is already your address.")
+    person.tx.put(USER, replace(person.user, pending_email=None))
+    person.commit(Change("user.updated", person.id, None, before={"pending_email": person.user.pending_email}))
 
 
 def _send_link(person: Person, email: str) -> None:

@@ -43,9 +43,14 @@ class OpenLink:
     reset: PasswordReset
 
     @property
+    def is_current(self) -> bool:
+        return self.reset.password_epoch == self.user.password_epoch
+
+    @property
     def may_start_fresh(self) -> bool:
         """Only where someone else could have made the account under this address."""
-        return not (self.user.is_proven or self.user.suspended or self.user.second_factor)
+        user = self.user
+        return bool(user.email) and not (user.is_proven or user.suspended or user.second_factor)
 
     def orgs_left_behind(self, tx: Transaction) -> list[Org]:
         tx.expect(*map(org_at, self.user.org_ids))
@@ -86,10 +91,14 @@ def open_link(tx: Transaction, token: str) -> OpenLink:
         tx.expect(user_at(user_id))
         reset = tx.peek(PASSWORD_RESET.at(user_id=user_id, token_digest=tokens.digest(token)))
         user = tx.get(user_at(user_id))
-    if not user or not reset or reset.password_epoch != user.password_epoch or clock.has_passed(reset.expires_at):
-        raise invalid("token", "is wrong, used or expired. Ask for a new reset link.")
+    if not user or not reset or clock.has_passed(reset.expires_at):
+        raise _dead_link()
+    link = OpenLink(user, reset)
+    # A new password leaves a mailed link good for starting fresh, or a first claimant could spoil every one.
+    if not (link.is_current or (reset.mailed and link.may_start_fresh)):
+        raise _dead_link()
     user.require_unsuspended()
-    return OpenLink(user, reset)
+    return link
 
 
 def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> None:
@@ -100,6 +109,8 @@ def confirm_reset(context: RequestContext, confirmation: ResetConfirmation) -> N
     if confirmation.start_fresh:
         _start_fresh(context, link, password_hash)
         return
+    if not link.is_current:
+        raise _dead_link()
     user, changes = link.user.with_password(password_hash), [Change("user.password_reset", link.user.id, None)]
     if link.reset.removes_second_factor and user.second_factor:
         user = replace(user, second_factor=None)
@@ -131,3 +142,7 @@ def _stage_link(tx: Transaction, user: User, *, mailed: bool = True, removes_sec
         PasswordReset(user.id, tokens.digest(token), user.password_epoch, expires_at, mailed, removes_second_factor),
     )
     return token
+
+
+def _dead_link() -> Refusal:
+    return invalid("token", "is wrong, used or expired. Ask for a new reset link.")
