@@ -119,7 +119,7 @@ def test_a_removal_ends_the_invites_to_an_email_that_changed_since_joining(api, 
     )
     before.post("/v1/invites/accept", {"token": first["token"]}).ok()
     user = after.get("/v1/whoami").ok()["user"]
-    assert user["email"] == spare["email"]
+    assert user["email"] == team.owner.every(f"/v1/orgs/{team.id}/members")[-1]["email"] == spare["email"]
 
     team.owner.delete(f"/v1/orgs/{team.id}/members/{user['id']}").ok()
     after.post("/v1/invites/accept", {"token": spare["token"]}).refused(404, "invite_not_found")

@@ -11,7 +11,7 @@ def log_in(api, person, password=PASSWORD):
 
 
 def test_member_lists_follow_a_new_name_in_more_orgs_than_a_transaction_holds(api, team, monkeypatch):
-    monkeypatch.setattr(profile, "_ORGS_AT_ONCE", 2)
+    monkeypatch.setattr(profile, "COPIES_AT_ONCE", 2)
     orgs = [team.id, *(team.owner.post("/v1/orgs", {"name": "Org"}).ok(201)["id"] for _ in range(4))]
     for sent, shown in ((" Ana ", "Ana"), ("", None)):
         me = team.owner.get("/v1/whoami").ok()["user"]

@@ -10,6 +10,7 @@ from tenantry.access.requests import RequestContext
 from tenantry.base.settings import settings
 from tenantry.records.audit import Change
 from tenantry.records.founding import found_org
+from tenantry.records.members import COPIES_AT_ONCE, copy_to_memberships
 from tenantry.records.users import User, creation_of, find_by_identity, insert_user, new_user, replace_user
 from tenantry.table.dynamo import Conflict
 from tenantry.table.transaction import Transaction
@@ -46,6 +47,7 @@ def stage_user(tx: Transaction, identity: Identity, *, with_org: bool) -> tuple[
     # A removal ends the invites to the stored email, so that must be the one that could accept them.
     moved = replace(user, email=identity.verified_email)
     replace_user(tx, user, moved)
+    copy_to_memberships(tx, moved, moved.org_ids[:COPIES_AT_ONCE])
     return moved, [Change("user.updated", user.id, None, None, {"email": user.email}, {"email": moved.email})]
 
 

@@ -21,6 +21,8 @@ from tenantry.table.transaction import Transaction
 NO_ACCESS = "no_access"
 """How an audit entry spells the override that gives no role."""
 
+COPIES_AT_ONCE = 30  # a transaction takes 100 actions, and a membership two
+
 
 @dataclass(frozen=True)
 class Origin:
@@ -240,3 +242,12 @@ def override_change_of(before: Override | None, after: Override | None) -> Chang
     assert row, "one of the two exists"
     old, new = ({"role": each.role or NO_ACCESS} if each else {} for each in (before, after))
     return Change("override.set" if after else "override.removed", row.user_id, row.org_id, row.project_id, old, new)
+
+
+def copy_to_memberships(tx: Transaction, user: User, org_ids: list[str]) -> None:
+    """Member lists show a copy of the name and the email."""
+    refs = [membership_at(org_id, user.id) for org_id in org_ids]
+    tx.expect(*refs)
+    for membership in map(tx.get, refs):
+        if membership:
+            tx.put(MEMBERSHIP, replace(membership, email=user.email, display_name=user.display_name))

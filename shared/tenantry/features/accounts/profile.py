@@ -14,12 +14,10 @@ from tenantry.base.inputs import check_renaming, given
 from tenantry.features.accounts import passwords
 from tenantry.features.accounts.inputs import PasswordChange, ProfileChanges
 from tenantry.records.audit import Change
-from tenantry.records.members import MEMBERSHIP, membership_at
+from tenantry.records.members import COPIES_AT_ONCE, copy_to_memberships
 from tenantry.records.users import USER, User, user_at
 from tenantry.table import transaction
 from tenantry.table.transaction import Transaction
-
-_ORGS_AT_ONCE = 30  # a transaction takes 100 actions, and a membership two
 
 
 def update_profile(person: Person, changes: ProfileChanges) -> User:
@@ -55,23 +53,15 @@ def require_password(person: Person, password: str, field: str = "password") -> 
 def commit_with_member_lists(
     context: RequestContext, user: User, change: Change, *more: Change, actor_id: str | None = None
 ) -> None:
-    """Member lists show a copy of the name and the email. Orgs beyond what one transaction holds follow after it."""
-    _copy_to_memberships(context.tx, user, user.org_ids[:_ORGS_AT_ONCE])
+    """Orgs beyond what one transaction holds follow after it."""
+    copy_to_memberships(context.tx, user, user.org_ids[:COPIES_AT_ONCE])
     commit(context.tx, actor_id or user.id, context.request.id, change, *more)
     with suppress(Unavailable):
-        for first in range(_ORGS_AT_ONCE, len(user.org_ids), _ORGS_AT_ONCE):
-            transaction.run(partial(_follow, user.id, user.org_ids[first : first + _ORGS_AT_ONCE]))
+        for first in range(COPIES_AT_ONCE, len(user.org_ids), COPIES_AT_ONCE):
+            transaction.run(partial(_follow, user.id, user.org_ids[first : first + COPIES_AT_ONCE]))
 
 
 def _follow(user_id: str, org_ids: list[str], tx: Transaction) -> None:
     if user := tx.get(user_at(user_id)):
-        _copy_to_memberships(tx, user, org_ids)
+        copy_to_memberships(tx, user, org_ids)
         tx.commit()
-
-
-def _copy_to_memberships(tx: Transaction, user: User, org_ids: list[str]) -> None:
-    refs = [membership_at(org_id, user.id) for org_id in org_ids]
-    tx.expect(*refs)
-    for membership in map(tx.get, refs):
-        if membership:
-            tx.put(MEMBERSHIP, replace(membership, email=user.email, display_name=user.display_name))
