@@ -11,12 +11,11 @@ from tenantry.base.paging import Page, paginate
 from tenantry.features.keys import privileges
 from tenantry.features.projects.listing import visibility_of
 from tenantry.features.usage.inputs import DailyUsage, MonthlyUsage
+from tenantry.features.usage.quotas import used_of_quota
 from tenantry.records.keys import Key, no_such_key
-from tenantry.records.meters import METER
 from tenantry.records.projects import Project, project_at
 from tenantry.records.usage import usage_at, usage_of_projects
 from tenantry.table import tallies
-from tenantry.table.kinds import Ref
 from tenantry.table.transaction import Transaction
 
 ByDay = dict[str, int]
@@ -79,10 +78,7 @@ def plan_use(access: Access) -> PlanUse:
     tx.expect(tallies.tally_at(org_id, "projects"), tallies.tally_at(org_id, "members"))
     verifications = sum(sum(row.days.values()) for row in usage_of_projects(org_id, clock.today()[:7]))
     if (quota := access.plan.monthly_quota) is not None:
-        # The count can be low, and can be from before the quota was set. The meter is what verify goes by.
-        meter = tx.peek(Ref(METER, METER.address_of(limits.org_quota(org_id, quota).meter)))
-        leased = meter.value if meter else 0
-        verifications = max(quota, min(verifications, leased)) if leased >= quota else min(verifications, leased)
+        verifications = used_of_quota(tx, limits.org_quota(org_id, quota), quota, verifications)
     return PlanUse(tallies.current(tx, org_id, "projects"), tallies.current(tx, org_id, "members"), verifications)
 
 
