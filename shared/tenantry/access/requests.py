@@ -3,31 +3,19 @@
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from tenantry.access import activity, limits
 from tenantry.access.limits import Limit
+from tenantry.access.read_ahead import ReadAhead
 from tenantry.base import clock
-from tenantry.base.cache import LocalCache
 from tenantry.base.errors import Refusal, Unavailable
 from tenantry.records.keys import Key
-from tenantry.records.product import STAGE
 from tenantry.records.projects import Project
 from tenantry.table import transaction
-from tenantry.table.kinds import Address
 from tenantry.table.transaction import Transaction
 
 T = TypeVar("T")
-
-_MOST_READ_AHEAD = 20
-
-
-class _Needs(NamedTuple):
-    addresses: list[Address]
-    limits: list[Limit]
-
-
-_needed_last_time: LocalCache[int, _Needs] = LocalCache(capacity=4096)
 
 
 @dataclass
@@ -67,6 +55,15 @@ class Request:
         limits.spend(*spent)
         self.spent += spent
 
+    def count_refusal(self) -> None:
+        """One that is turned away before the rate check still counts, but keeps its own answer."""
+        if self.own_rates:
+            with suppress(Refusal):
+                self.count(*self.own_rates)
+
+    def is_in_a_flood(self) -> bool:
+        return self.rate_limit is None and any(map(limits.is_used_up, self.own_rates))
+
     def count_auth_attempt(self) -> None:
         self.count(limits.auth_attempts(self.source_ip))
 
@@ -90,35 +87,26 @@ class RequestContext:
 
 
 def decide(request: Request, attempt: Callable[[Transaction], T]) -> T:
-    """Runs `attempt` again whenever it loses a race.
-
-    A request like an earlier one starts by fetching, in one batch, all the items that the earlier one turned out to
-    need, and beside that renews the leases that it spent from. Contents are never remembered, so nothing is stale.
-    """
-    fingerprint = hash((request.credential, request.operation, request.project_header, request.org_header))
-    expected = _needed_last_time.get(fingerprint) or _Needs([], [])
+    """Runs `attempt` again whenever it loses a race."""
+    ahead = ReadAhead(request.credential, request.operation, request.project_header, request.org_header)
 
     def attempt_and_learn(tx: Transaction) -> T:
         try:
             result = attempt(tx)
         except Refusal as refusal:
-            if request.rate_limit is None and any(map(limits.is_used_up, request.own_rates)):
-                refusal.final = True  # a flood
+            refusal.final |= request.is_in_a_flood()
             raise
         if request.credential:
-            addresses = [each for each in tx.addresses_read if each.pk != STAGE][:_MOST_READ_AHEAD]
-            _needed_last_time.put(fingerprint, _Needs(addresses, request.spent))
+            ahead.learn(tx.addresses_read, request.spent)
         return result
 
     try:
-        with limits.leasing_ahead(expected.limits):
-            return transaction.run(attempt_and_learn, expected.addresses)
+        with limits.leasing_ahead(ahead.limits):
+            return transaction.run(attempt_and_learn, ahead.addresses)
     except Refusal as refusal:
-        expected.limits.clear()  # a dead key must not go on leasing from its project
-        # One that is turned away before the rate check still counts, but keeps its own answer.
-        if request.own_rates and not isinstance(refusal, Unavailable):
-            with suppress(Refusal):
-                request.count(*request.own_rates)
+        ahead.forget_limits()
+        if not isinstance(refusal, Unavailable):
+            request.count_refusal()
         raise
     finally:
         activity.record(request.used_key, request.verified_for)
