@@ -138,6 +138,7 @@ def test_missing_and_foreign_keys_look_the_same(api, team):
     assert len({team.owner.delete(f"/v1/api-keys/{each}").refused(404, "not_found")["message"] for each in ids}) == 1
 
 
+@pytest.mark.proof
 def test_a_project_holds_a_thousand_unrevoked_keys(own_stack, team):
     keys = [team.key(team.default) for _ in range(1000)]
     mint(team.owner, project_id=team.default).refused(409, "limit_reached", "1,000")

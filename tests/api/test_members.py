@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support.seeding import seed_members
 from tests.support.world import new_team
 
@@ -158,6 +160,7 @@ def test_the_pages_of_the_org_list_hold_every_member_once(team):
     assert len(listed) == len(set(listed)) == 251
 
 
+@pytest.mark.proof
 def test_a_full_org_lists_every_member_and_takes_no_more(own_stack, api, team):
     seed_members(team.id, 4999)
     assert len(team.owner.get(v1(team.default)).ok()["members"]) == 5000

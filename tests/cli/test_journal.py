@@ -17,6 +17,7 @@ def test_damage_before_the_end_is_not_skipped(tmp_path):
         list(Journal(tmp_path).read())
 
 
+@pytest.mark.proof
 def test_the_journal_is_bounded_by_live_data_and_not_by_traffic(tmp_path):
     with Server(tmp_path / "data", "--param", "AuthAttemptsPerMinute=1000000") as server:
         new_team(server.api)

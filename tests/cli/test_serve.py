@@ -108,6 +108,7 @@ def test_kill_9_loses_nothing_that_was_acknowledged_and_leaves_no_process(tmp_pa
         assert is_clean(server)
 
 
+@pytest.mark.proof
 def test_a_sweep_that_a_crash_cut_off_is_finished_after_the_restart(tmp_path):
     with Server(tmp_path / "data") as server:
         team = new_team(server.api)

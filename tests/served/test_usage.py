@@ -1,8 +1,11 @@
+import pytest
+
 from tests.served.test_many_clients import at_once, outcomes
 from tests.support.server import UNLIMITED_SIGN_INS, Server
 from tests.support.world import new_team
 
 
+@pytest.mark.proof
 def test_four_workers_that_are_killed_lose_at_most_a_tenth_and_nothing_of_a_small_count(tmp_path):
     with Server(tmp_path / "data", *UNLIMITED_SIGN_INS, "--workers", "4") as server:
         team = new_team(server.api)

@@ -58,6 +58,7 @@ def assert_swept(deleted_id):
     assert (report.problems, report.sweeps_pending) == ([], 0)
 
 
+@pytest.mark.proof
 def test_a_project_of_10000_rows_is_deleted_like_an_empty_one_and_swept_although_the_worker_is_killed(own_stack, team):
     empty, full = team.project(), furnish(team, team.project())
     seed_audit_entries(team.id, full, 10_000)
