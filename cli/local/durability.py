@@ -6,6 +6,8 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from tenantry.base.batches import batched
+
 from ..terminal import Failure, warn
 from . import asgi
 from .isolation import ACCESS_KEY, REGION
@@ -30,8 +32,8 @@ class DurableTable:
         items = [outcome["put"] for outcome in latest.values() if "put" in outcome]
         # The stream is turned on later, or the worker would take every old item for news.
         await self._call("CreateTable", **{**self._definition, "StreamSpecification": {"StreamEnabled": False}})
-        for start in range(0, len(items), _WRITE_BATCH):
-            puts = [{"PutRequest": {"Item": item}} for item in items[start : start + _WRITE_BATCH]]
+        for some in batched(items, _WRITE_BATCH):
+            puts = [{"PutRequest": {"Item": item}} for item in some]
             await self._call("BatchWriteItem", RequestItems={self._name: puts})
         self._journal.compact(items)
 

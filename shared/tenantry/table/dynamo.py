@@ -4,6 +4,7 @@ import uuid
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from tenantry.base.batches import batched
 from tenantry.base.settings import settings
 from tenantry.table.attributes import Item, from_attributes
 from tenantry.table.connection import Pending, Rejected, TableUnavailable, Transient, call, send, start, tries
@@ -27,8 +28,7 @@ def get_many(addresses: Sequence[Address]) -> dict[Address, Item]:
     """The items that exist. They are not a snapshot: each is current at some moment of the call."""
     found: dict[Address, Item] = {}
     table = settings().table_name
-    for first in range(0, len(addresses), _READ_BATCH):
-        keys = [_key(address) for address in addresses[first : first + _READ_BATCH]]
+    for keys in batched(map(_key, addresses), _READ_BATCH):
         for answer in _until_processed("batch_get_item", {table: {"Keys": keys, "ConsistentRead": True}}):
             items = map(from_attributes, answer["Responses"].get(table, []))
             found.update((Address.of(item), item) for item in items)
@@ -56,8 +56,8 @@ def scan() -> Iterator[Item]:
 
 def delete_many(addresses: Collection[Address]) -> None:
     deletes = [{"DeleteRequest": {"Key": _key(address)}} for address in addresses]
-    for first in range(0, len(deletes), _WRITE_BATCH):
-        list(_until_processed("batch_write_item", {settings().table_name: deletes[first : first + _WRITE_BATCH]}))
+    for some in batched(deletes, _WRITE_BATCH):
+        list(_until_processed("batch_write_item", {settings().table_name: some}))
 
 
 def update(address: Address, change: Mapping[str, Any]) -> Item | None:

@@ -9,6 +9,7 @@ from tenantry.access.callers import Person
 from tenantry.access.commit import commit
 from tenantry.access.requests import RequestContext
 from tenantry.access.sessions import Session
+from tenantry.base.batches import batched
 from tenantry.base.errors import Code, Refusal, Unavailable, forbidden
 from tenantry.base.inputs import check_renaming, given
 from tenantry.features.accounts import passwords
@@ -57,8 +58,8 @@ def commit_with_member_lists(
     copy_to_memberships(context.tx, user, user.org_ids[:COPIES_AT_ONCE])
     commit(context.tx, actor_id or user.id, context.request.id, change, *more)
     with suppress(Unavailable):
-        for first in range(COPIES_AT_ONCE, len(user.org_ids), COPIES_AT_ONCE):
-            transaction.run(partial(_follow, user.id, user.org_ids[first : first + COPIES_AT_ONCE]))
+        for some in batched(user.org_ids[COPIES_AT_ONCE:], COPIES_AT_ONCE):
+            transaction.run(partial(_follow, user.id, some))
 
 
 def _follow(user_id: str, org_ids: list[str], tx: Transaction) -> None:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import islice
 from typing import Any
 
 from tenantry.access.rights import Action
 from tenantry.base import clock, emails, ids
+from tenantry.base.batches import batched
 from tenantry.records.invites import Invite, cutoff_at, invite_at, invites_in, remove_invite
 from tenantry.records.keys import key_at
 from tenantry.records.members import membership_at, org_role, override_at, project_role, removal_at
@@ -47,7 +47,7 @@ def target_if_alive(tx: Transaction, invite: Invite) -> tuple[Org, Project | Non
 def pending(invites: Iterable[Invite], at_once: int = 100) -> Iterator[Invite]:
     reader = Transaction()  # apart from the caller's, whose commit could not be conditioned on so many items
     waiting = (each for each in invites if not each.accepted_by and not clock.has_passed(each.expires_at))
-    while batch := list(islice(waiting, at_once)):
+    for batch in batched(waiting, at_once):
         reader.expect(*(ref for invite in batch for ref in _depends_on(invite)))
         yield from (invite for invite in batch if target_if_alive(reader, invite))
 

@@ -1,10 +1,10 @@
 """A project's people a page at a time, in the order of joining. The API's list is by role, and so reads them all."""
 
 from collections.abc import Callable, Iterator
-from itertools import islice
 
 from tenantry.access.grants import ProjectAccess
 from tenantry.access.rights import Action
+from tenantry.base.batches import batched
 from tenantry.base.paging import Page, Paging, paginate
 from tenantry.records.members import Member, memberships_of, override_at, project_member
 
@@ -15,7 +15,7 @@ def list_members(access: ProjectAccess, paging: Paging, matches: Callable[[Membe
 
     def rows_after(after: str | None) -> Iterator[Member]:
         memberships = memberships_of(access.org.id, after, paging.limit + 1)
-        while some := list(islice(memberships, paging.limit + 1)):
+        for some in batched(memberships, paging.limit + 1):
             refs = [override_at(project.id, each.user_id) for each in some]
             tx.expect(*refs)
             for membership, override in zip(some, map(tx.peek, refs), strict=True):

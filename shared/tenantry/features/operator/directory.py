@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import islice
 
+from tenantry.base.batches import batched
 from tenantry.records.directory import DIRECTORY_ENTRY, DirectoryEntry, entry_for
 from tenantry.records.milestones import MILESTONE, Milestone
 from tenantry.records.orgs import ORG, org_at
@@ -21,7 +21,7 @@ _MENDED_AT_ONCE = 40  # a transaction takes 100 actions, and each takes two
 def existing(tx: Transaction, listed_ids: Iterable[str], at: Callable[[str], Ref[R]], batch: int) -> Iterator[R]:
     """Skips what an earlier release deleted without taking it off the list."""
     refs = map(at, listed_ids)
-    while some := list(islice(refs, batch)):
+    for some in batched(refs, batch):
         tx.expect(*some)
         yield from (record for record in map(tx.peek, some) if record)
 
@@ -43,8 +43,8 @@ def repair(scan: Scan = dynamo.scan) -> int:
         elif item.get("type") == DIRECTORY_ENTRY.name:
             held.add(DIRECTORY_ENTRY.decode(item))
     suspects = list(wanted ^ held)
-    for start in range(0, len(suspects), _MENDED_AT_ONCE):
-        transaction.run(partial(_mend, suspects[start : start + _MENDED_AT_ONCE]))
+    for some in batched(suspects, _MENDED_AT_ONCE):
+        transaction.run(partial(_mend, some))
     transaction.run(_mark_filled)
     return len(suspects)
 

@@ -1,9 +1,9 @@
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import islice
 
 from tenantry.access.commit import commit
 from tenantry.base import telemetry
+from tenantry.base.batches import batched
 from tenantry.records.audit import OPERATOR
 from tenantry.records.catalog import kind_of
 from tenantry.records.members import MEMBERSHIP, end_membership, membership_at, override_rows_of_user, removal_of
@@ -70,7 +70,7 @@ def _steps(tombstone: Tombstone, request_id: str) -> Iterator[int]:
 
 def _project_steps(tombstone: Tombstone, request_id: str) -> Iterator[int]:
     project_ids = (project.id for project in projects_of(tombstone.id, None, _ROWS_A_STEP))
-    while some := list(islice(project_ids, _PROJECTS_A_STEP)):
+    for some in batched(project_ids, _PROJECTS_A_STEP):
         yield transaction.run(partial(_delete_projects, some, tombstone.deleted_by or OPERATOR, request_id))
 
 
@@ -86,7 +86,7 @@ def _delete_projects(project_ids: list[str], actor_id: str, request_id: str, tx:
 
 
 def _delete_all(items: Iterator[Item]) -> Iterator[int]:
-    while step := list(islice(items, _ROWS_A_STEP)):
+    for step in batched(items, _ROWS_A_STEP):
         yield _delete(step)
 
 

@@ -1,12 +1,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
-from itertools import islice
 
 from tenantry.access import limits
 from tenantry.access.grants import Access, ProjectAccess
 from tenantry.access.rights import Action
 from tenantry.base import clock, ids
+from tenantry.base.batches import batched
 from tenantry.base.paging import Page, paginate
 from tenantry.features.keys import privileges
 from tenantry.features.projects.listing import visibility_of
@@ -59,7 +59,7 @@ def org_usage(access: Access, wanted: MonthlyUsage) -> Page[ProjectMonth]:
 
     def rows_after(after: str | None) -> Iterator[ProjectMonth]:
         rows = usage_of_projects(access.org.id, month, after, wanted.limit + 1)
-        while some := list(islice(rows, wanted.limit + 1)):
+        for some in batched(rows, wanted.limit + 1):
             access.tx.expect(*(project_at(row.subject_id) for row in some))
             for row in some:
                 yield ProjectMonth(row.subject_id, access.tx.peek(project_at(row.subject_id)), sum(row.days.values()))

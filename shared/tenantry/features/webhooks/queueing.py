@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from tenantry.base import aws, clock
+from tenantry.base.batches import batched
 from tenantry.base.errors import Unavailable
 from tenantry.base.settings import settings
 from tenantry.features.audit.events import detail_of
@@ -50,7 +51,7 @@ def catch_up() -> None:
 
 def _stored(wanted: Sequence[tuple[AuditEntry, Webhook]]) -> list[str]:
     """The ids of those that are pending."""
-    batches = (wanted[first : first + _AT_ONCE] for first in range(0, len(wanted), _AT_ONCE))
+    batches = batched(wanted, _AT_ONCE)
     return [delivery_id for batch in batches for delivery_id in transaction.run(partial(_store, batch))]
 
 
@@ -73,11 +74,11 @@ def _new_delivery(entry: AuditEntry, webhook: Webhook) -> Delivery:
 
 
 def _enqueue(delivery_ids: Sequence[str]) -> None:
-    for first in range(0, len(delivery_ids), _AT_ONCE):
+    for some in batched(delivery_ids, _AT_ONCE):
         # With a group for each endpoint, SQS serves the others ahead of one that has a backlog.
         messages = [
             {"Id": str(place), "MessageBody": each, "MessageGroupId": webhook_id_in(each)}
-            for place, each in enumerate(delivery_ids[first : first + _AT_ONCE])
+            for place, each in enumerate(some)
         ]
         try:
             answer = aws.client("sqs").send_message_batch(QueueUrl=settings().webhook_queue_url, Entries=messages)
