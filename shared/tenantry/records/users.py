@@ -184,8 +184,11 @@ def replace_user(tx: Transaction, before: User, after: User) -> None:
         tx.put(DIRECTORY_ENTRY, entry, overwrite=True)
 
 
-def email_is_taken() -> Refusal:
-    return Refusal(Code.EMAIL_TAKEN, "email: already has an account. Sign in, or reset its password.", field="email")
+def require_free_email(tx: Transaction, email: str, *, unless_held_by: str | None = None) -> None:
+    holder = find_by_email(tx, email)
+    if holder and holder.id != unless_held_by:
+        message = "email: already has an account. Sign in, or reset its password."
+        raise Refusal(Code.EMAIL_TAKEN, message, field="email")
 
 
 def insert_user(tx: Transaction, user: User) -> None:

@@ -24,9 +24,8 @@ from tenantry.records.users import (
     USER,
     EmailLink,
     User,
-    email_is_taken,
-    find_by_email,
     replace_user,
+    require_free_email,
     user_at,
 )
 from tenantry.table import transaction
@@ -55,7 +54,7 @@ def request_email_change(person: Person, change: EmailChange) -> None:
     if change.email == person.user.email:
         _cancel_change(person)
         return
-    _require_free(person, change.email)
+    require_free_email(person.tx, change.email, unless_held_by=person.id)
     person.tx.put(USER, replace(require_code(person.user, change.code), pending_email=change.email))
     _send_link(person, change.email)
 
@@ -65,7 +64,7 @@ def confirm_email(person: Person, token: str) -> User:
     after = replace(before, email_verified=True, pending_invite_id=None)
     moves = link.email != before.email
     if moves:
-        _require_free(person, link.email)
+        require_free_email(person.tx, link.email, unless_held_by=person.id)
         # Reset links went to the old address, so they end with it.
         after = replace(after, email=link.email, pending_email=None, password_epoch=before.password_epoch + 1)
     replace_user(person.tx, before, after)
@@ -105,12 +104,6 @@ def _send_link(person: Person, email: str) -> None:
     send = stage_link(person, person.id, email)
     person.commit(Change("user.email_proof_requested", person.id, None, after={"email": email}))
     send()
-
-
-def _require_free(person: Person, email: str) -> None:
-    holder = find_by_email(person.tx, email)
-    if holder and holder.id != person.id:
-        raise email_is_taken()
 
 
 def _join(user_id: str, invite_id: str, request_id: str, tx: Transaction) -> None:

@@ -22,7 +22,7 @@ from tenantry.records.founding import Founding, found_org
 from tenantry.records.keys import Key
 from tenantry.records.orgs import Org, OrgView
 from tenantry.records.projects import Project
-from tenantry.records.users import User, creation_of, email_is_taken, find_by_email, insert_user, new_user
+from tenantry.records.users import User, creation_of, insert_user, new_user, require_free_email
 from tenantry.table.transaction import Transaction
 
 
@@ -77,7 +77,7 @@ def _sign_up_invited(context: RequestContext, signup: Signup, token: str) -> Sig
         signup = _with_deliverable_email(signup)
     user = replace(_new_user(signup), pending_invite_id=opened.invite.id if waits else None)
     if emails.same_mailbox(signup.email, opened.invite.email):
-        _require_free(tx, signup.email)
+        require_free_email(tx, signup.email)
     require_invitee(tx, opened, user, signup.email)
     insert_user(tx, user)
     if waits:
@@ -100,7 +100,7 @@ def _stage_account(tx: Transaction, signup: Signup, *, proven: bool) -> tuple[Us
     signup = _with_deliverable_email(signup)
     if signup.org_slug is not None:
         slugs.check_org_slug(signup.org_slug, "org_slug")
-    _require_free(tx, signup.email)
+    require_free_email(tx, signup.email)
     user = replace(_new_user(signup), email_verified=proven)
     insert_user(tx, user)
     return user, found_org(tx, user, signup.org_name or user.label, signup.org_slug, "org_slug")
@@ -118,8 +118,3 @@ def _with_deliverable_email(signup: Signup) -> Signup:
 
 def _new_user(signup: Signup) -> User:
     return replace(new_user(signup.email, signup.display_name), password_hash=passwords.hash_password(signup.password))
-
-
-def _require_free(tx: Transaction, email: str) -> None:
-    if find_by_email(tx, email):
-        raise email_is_taken()

@@ -16,10 +16,10 @@ from tenantry.records.users import (
     USER,
     User,
     creation_of,
-    email_is_taken,
     find_by_email,
     insert_user,
     new_user,
+    require_free_email,
     user_at,
 )
 from tenantry.table.transaction import Transaction
@@ -66,8 +66,7 @@ def list_users(operator: Operator, wanted: UserFilter) -> Page[UserReport]:
 
 def create_user(operator: Operator, new: NewUser) -> UserReport:
     """With no password and no org. "Forgot password" lets them in."""
-    if find_by_email(operator.tx, new.email):
-        raise email_is_taken()
+    require_free_email(operator.tx, new.email)
     user = replace(new_user(new.email, new.display_name), email_verified=True)
     insert_user(operator.tx, user)
     operator.commit(creation_of(user))
