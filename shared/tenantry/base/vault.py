@@ -17,7 +17,7 @@ _values: LocalCache[str, str] = LocalCache(capacity=4, seconds=5 * MINUTE)
 def secret(arn: str) -> str:
     value = _values.get(arn)
     if value is None:
-        value = _fetch(arn, retries=1)
+        value = _fetch(arn)
         _values.put(arn, value)
     return value
 
@@ -31,10 +31,8 @@ def derived_key(purpose: Literal["sessions", "sealing", "forms", "tickets", "dat
     return hmac.digest(secret(arn).encode(), purpose.encode(), "sha256")
 
 
-def _fetch(arn: str, retries: int) -> str:
+def _fetch(arn: str) -> str:
     try:
-        return str(calls.start(SECRETS_MANAGER, "GetSecretValue", {"SecretId": arn})()["SecretString"])
+        return str(calls.read(SECRETS_MANAGER, "GetSecretValue", {"SecretId": arn}, retries=1)["SecretString"])
     except CallFailed as failure:
-        if retries and failure.is_transient:
-            return _fetch(arn, retries - 1)
         raise Unavailable("Secrets Manager") from failure

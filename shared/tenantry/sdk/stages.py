@@ -55,11 +55,9 @@ class DeployedStage:
         parameter = f"/tenantry-{self._name}/in-process"
         try:
             with self._reader.active():
-                stored = json.loads(calls.start(SSM, "GetParameter", {"Name": parameter})()["Parameter"]["Value"])
-            return frozenset((self._aws | stored).items())
+                answer = calls.read(SSM, "GetParameter", {"Name": parameter}, retries=retries)
+            return frozenset((self._aws | json.loads(answer["Parameter"]["Value"])).items())
         except (CallFailed, KeyError, TypeError, ValueError) as failure:
-            if retries and isinstance(failure, CallFailed) and failure.is_transient:
-                return self._read(retries - 1)
             advice = "Check the stage's name, your region, and that InProcessPolicyArn is attached."
             raise NoVerdict(f"The parameter {parameter} cannot be read ({failure}). {advice}") from None
 

@@ -36,6 +36,16 @@ def start(service: Service, operation: str, request: Mapping[str, Any]) -> Calla
     return answer
 
 
+def read(service: Service, operation: str, request: Mapping[str, Any], *, retries: int) -> Any:
+    """For a call that changes nothing, and so may be sent again."""
+    try:
+        return start(service, operation, request)()
+    except CallFailed as failure:
+        if retries and failure.is_transient:
+            return read(service, operation, request, retries=retries - 1)
+        raise
+
+
 def prepare(service: Service) -> None:
     """Does ahead of time what the first call would have to. If that fails, the call will try again, and say why."""
     with suppress(CallFailed, *_NETWORK_ERRORS):
