@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
 from urllib.parse import urlsplit
 
 from tenantry.base import clock
@@ -34,6 +34,12 @@ class Webhook:
     sealed_previous_secret: str | None = None
     previous_secret_expires_at: Timestamp | None = None
     wishes_changed_at: Timestamp | None = None  # the last change of `events` or `enabled`
+
+    def changed(self, **settings: Any) -> Self:
+        now, after = clock.now(), replace(self, **settings)
+        if (after.events, after.enabled) != (self.events, self.enabled):
+            after = replace(after, wishes_changed_at=now)
+        return self if after == self else replace(after, updated_at=now)
 
     def wants(self, entry: AuditEntry) -> bool:
         is_news = entry.created_at >= self.created_at and entry.target_id != self.id

@@ -63,7 +63,7 @@ def _record(tried: Delivery, sent_to: Webhook, outcome: Outcome, request_id: str
 
     webhook = tx.get(webhook_at(sent_to.id)) if status == _GONE else None
     if webhook and webhook.enabled and webhook.url == sent_to.url:
-        disabled = replace(webhook, enabled=False, updated_at=now, wishes_changed_at=now)
+        disabled = webhook.changed(enabled=False)
         tx.put(WEBHOOK, disabled)
         commit(tx, OPERATOR, request_id, change_of("webhook.updated", webhook, disabled))
     else:

@@ -61,11 +61,8 @@ def create_webhook(operator: Operator, new: NewWebhook) -> WithSecret:
 
 
 def update_webhook(operator: Operator, before: Webhook, changes: WebhookChanges) -> Webhook:
-    after = replace(before, **given(changes))
+    after = before.changed(**given(changes))
     if after != before:
-        after = replace(after, updated_at=clock.now())
-        if (after.events, after.enabled) != (before.events, before.enabled):
-            after = replace(after, wishes_changed_at=after.updated_at)
         operator.tx.put(WEBHOOK, after)
         operator.commit(change_of("webhook.updated", before, after))
     return after
