@@ -56,7 +56,8 @@ def change_password(gate: Gate, body: Body[PasswordChange]) -> Session:
 )
 def change_email(gate: Gate, body: Body[EmailChange]) -> Accepted:
     """Start a change of email. It completes when you prove the new address, through `/v1/auth/verify-email`."""
-    email_proof.request_email_change(gate.person(), body.read())
+    if email_proof.request_email_change(gate.person(), body.read()) == "cancelled":
+        return {"message": "The change of email is cancelled."}
     return {"message": "A link is on its way to the new address."}
 
 

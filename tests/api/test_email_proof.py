@@ -204,6 +204,6 @@ def test_an_org_cannot_be_handed_to_an_account_that_was_left_behind(team, reset)
 def test_giving_ones_own_address_takes_back_a_mistyped_change(team, prove):
     person, typo = team.owner, new_email()
     change_email(person, typo).ok(202)
-    change_email(person, person.email).ok(202)
+    assert "cancelled" in change_email(person, person.email).ok(202)["message"]
     assert (me(person)["pending_email"], prove(person, typo).status) == (None, 400)
     change_email(person, person.email).refused(400, "validation_error", "already")

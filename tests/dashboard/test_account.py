@@ -46,6 +46,11 @@ def test_an_email_changes_by_a_post_from_its_link_after_signing_in(api, team, ow
     assert signing_in(api, email).status == 200
 
 
+def test_taking_back_a_change_of_email_promises_no_link(team, owner):
+    page = owner.get(ACCOUNT).submit("email", email=new_email(), password=PASSWORD)
+    assert "The change of email is cancelled" in page.submit("email", email=team.owner.email, password=PASSWORD).text
+
+
 def test_someone_elses_link_confirms_nothing(team, owner, mailbox):
     stranger = team.join("member")
     page = owner.get(link_in(mailbox(stranger.email)[-1])).submit("confirm")

@@ -41,7 +41,8 @@ def change_name(view: View) -> HttpResponse:
 @account.on("email")
 def change_email(view: View) -> HttpResponse:
     change = view.form.read(EmailChange, "email", "password", code=view.form.optional("code"))
-    email_proof.request_email_change(view.gate.person(), change)
+    if email_proof.request_email_change(view.gate.person(), change) == "cancelled":
+        return view.done("The change of email is cancelled.")
     return view.done(f"Follow the link that we sent to {change.email}. Until then, your email stays as it is.")
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 from tenantry.access import limits
 from tenantry.access.callers import Person
@@ -49,14 +50,15 @@ def resend_link(person: Person) -> None:
         _send_link(person, email)
 
 
-def request_email_change(person: Person, change: EmailChange) -> None:
+def request_email_change(person: Person, change: EmailChange) -> Literal["mailed", "cancelled"]:
     profile.require_password(person, change.password)
     if change.email == person.user.email:
         _cancel_change(person)
-        return
+        return "cancelled"
     require_free_email(person.tx, change.email, unless_held_by=person.id)
     person.tx.put(USER, replace(require_code(person.user, change.code), pending_email=change.email))
     _send_link(person, change.email)
+    return "mailed"
 
 
 def confirm_email(person: Person, token: str) -> User:
