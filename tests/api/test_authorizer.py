@@ -66,3 +66,10 @@ def test_it_follows_the_project_header_and_the_limits(team):
 def test_an_outage_is_an_error_and_not_a_denial(team):
     with wiretap.intercept(lambda call: call.fail("AccessDeniedException")), pytest.raises(Unavailable):
         authorize(team.first_key)
+
+
+def test_no_key_of_a_suspended_org_is_authorized_until_it_is_lifted(root, team):
+    keys = [team.first_key, team.key(team.default)]
+    for suspended in (False, True, False):
+        root.set(team, suspended=suspended)
+        assert [authorize(key)["isAuthorized"] for key in keys] == [not suspended] * 2
