@@ -1,1 +1,1 @@
-"""`make bench`: the handlers beside a baseline. Nothing here passes or fails; docs/performance.md has the figures."""
+"""`make bench`: the handlers beside a baseline. Nothing passes or fails. See docs/internals/performance.md."""

@@ -1,4 +1,4 @@
-"""Prints the measured tables of docs/performance.md."""
+"""Prints the measured tables of docs/internals/performance.md."""
 
 import argparse
 import platform
@@ -10,7 +10,7 @@ from tools.build_function import ROOT
 from .scim import scim
 from .tables import TABLES, Table
 
-PAGE = ROOT / "docs/performance.md"
+PAGE = ROOT / "docs/internals/performance.md"
 TABLES["scim"] = scim
 
 
@@ -39,5 +39,5 @@ if __name__ == "__main__":
             with stage.own_table():
                 text = markdown(TABLES[name]())
             print(text, flush=True)
-            if arguments.write and name != "scim":  # its table is in docs/scim.md
+            if arguments.write and name != "scim":  # its table is in docs/reference/scim.md
                 put_on_page(text)

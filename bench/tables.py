@@ -1,4 +1,4 @@
-"""Each measured table of docs/performance.md: a heading, and then its rows."""
+"""Each measured table of docs/internals/performance.md: a heading, and then its rows."""
 
 from collections.abc import Callable, Sequence
 from functools import partial

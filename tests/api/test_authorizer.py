@@ -20,7 +20,7 @@ def authorize(key, **headers):
 
 @pytest.fixture
 def recipe(api):
-    return transform(yaml_parse(code_block("protect-your-api.md", "yaml")), {}, None)["Resources"]
+    return transform(yaml_parse(code_block("guides/protect-your-api.md", "yaml")), {}, None)["Resources"]
 
 
 def test_the_recipe_guards_its_route_with_the_exported_function_and_no_cache(recipe):

@@ -199,7 +199,7 @@ def test_the_function_loads_nothing_that_is_for_people():
 
 
 def test_the_documented_pattern_finds_every_kind_of_key(team):
-    pattern = code_block("keys.md", "regex")
+    pattern = code_block("reference/keys.md", "regex")
     primary = team.owner.post(f"/platform/v1/projects/{team.default}/keys/rotate").ok()["api_key"]
     keys = [team.first_key.credential, team.key(environment="live").credential, primary]
     assert [found[0] for found in re.finditer(pattern, f"A={keys[0]}\n'{keys[1]}' {keys[2]} csk_test_abc")] == keys

@@ -1,4 +1,4 @@
-"""The module in docs/billing.md, as it is printed."""
+"""The module in docs/guides/billing.md, as it is printed."""
 
 import secrets
 import tomllib
@@ -63,8 +63,8 @@ def recipe(root, stripe, monkeypatch):
     variables = {"TENANTRY_URL": stripe.url, "TENANTRY_ROOT_KEY": root.credential, "STRIPE_URL": stripe.url}
     for name, value in (variables | {"STRIPE_KEY": "sk_test"}).items():
         monkeypatch.setenv(name, value)
-    root.apply(**tomllib.loads(code_block("billing.md", "toml")), default_plan="payg")
-    exec(code_block("billing.md", "python"), names := {})
+    root.apply(**tomllib.loads(code_block("guides/billing.md", "toml")), default_plan="payg")
+    exec(code_block("guides/billing.md", "python"), names := {})
     return SimpleNamespace(**names)
 
 

@@ -1,4 +1,4 @@
-"""docs/sso-guide.md, followed against `tenantry serve` with other people's identity providers, into the example."""
+"""docs/guides/sso-guide.md, followed against `tenantry serve` with real identity providers, into the example."""
 
 import base64
 import re

@@ -92,7 +92,7 @@ def test_an_export_imported_into_an_empty_stage_gives_the_same_answers(
     root.apply(**PRODUCT)
     customers = Customers(api, root, github)
     before = customers.answers(root, customers.recovery_codes[0])
-    export, *imports = re.findall(r"--stage \w+ ((?:export|import)-.+)", code_block("moving-out.md", "sh"))
+    export, *imports = re.findall(r"--stage \w+ ((?:export|import)-.+)", code_block("guides/moving-out.md", "sh"))
     assert admin(*export.split())[::2] == (0, "")
 
     table = f"empty-{secrets.token_hex(4)}"

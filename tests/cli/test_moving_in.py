@@ -1,4 +1,4 @@
-"""The queries and commands of docs/moving-in.md, as printed, on databases that the real libraries have filled."""
+"""The queries and commands of docs/guides/moving-in.md, as printed, on databases that the real libraries filled."""
 
 import csv
 import json
@@ -20,7 +20,7 @@ from tests.support.docs import ROOT, code_block
 
 pytestmark = pytest.mark.proof
 
-GUIDE = (ROOT / "docs/moving-in.md").read_text()
+GUIDE = (ROOT / "docs/guides/moving-in.md").read_text()
 SOURCES = Path(__file__).parent / "sources"
 ROLES = {"ana": "owner", "ben": "admin", "cy": "member", "dee": "admin", "eve": "member"}
 
@@ -79,7 +79,7 @@ def test_a_better_auth_product_moves_in(move_in, admin, jobs, github, api, tmp_p
     for name, content in old["files"].items():
         (tmp_path / f"{name}.csv").write_text(content)
     assert "Decrypt it first" in admin("import-users", "users.csv", "--dry-run")[2]
-    decrypt = ("node", "--input-type=module", "--eval", code_block("moving-in.md", "js"))
+    decrypt = ("node", "--input-type=module", "--eval", code_block("guides/moving-in.md", "js"))
     (tmp_path / "users.csv").write_text(output_of(*decrypt, given=old["files"]["users"], **secret))
 
     move_in(old)

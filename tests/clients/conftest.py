@@ -26,7 +26,7 @@ def resource(mcp_listener):
 @pytest.fixture(scope="package")
 def server(tmp_path_factory, resource):
     folder = tmp_path_factory.mktemp("clients")
-    product = printed("mcp.md", "An MCP server", "toml")
+    product = printed("guides/mcp.md", "An MCP server", "toml")
     (folder / "product.toml").write_text(product.replace(tomllib.loads(product)["mcp"]["resources"][0], resource))
     with checked_server(folder / "data") as server:
         server.facts("apply", folder / "product.toml")

@@ -54,7 +54,7 @@ def create_app(server, *arguments):
 
 def create_app_as_printed(server, heading):
     """A loopback redirect URI may use any port, so the printed one needs no change."""
-    command = printed("sign-in-recipes.md", heading, "sh").removeprefix("tenantry admin --data .tenantry ")
+    command = printed("guides/sign-in-recipes.md", heading, "sh").removeprefix("tenantry admin --data .tenantry ")
     return create_app(server, *shlex.split(command))
 
 

@@ -1,4 +1,4 @@
-"""The official MCP clients, and the server of docs/mcp.md as it is printed."""
+"""The official MCP clients, and the server of docs/guides/mcp.md as it is printed."""
 
 import sys
 
@@ -13,7 +13,7 @@ from tests.support.programs import Program
 @pytest.fixture(scope="module", autouse=True)
 def mcp_server(tmp_path_factory, server, mcp_listener, resource):
     folder, socket = tmp_path_factory.mktemp("mcp"), mcp_listener.fileno()
-    recipe = printed("mcp.md", "An MCP server", "python").replace("https://id.example.com", server.url)
+    recipe = printed("guides/mcp.md", "An MCP server", "python").replace("https://id.example.com", server.url)
     (folder / "server.py").write_text(recipe.replace("https://api.acme.example/mcp", resource))
     with Program(
         sys.executable, "-m", "uvicorn", "server:app", "--fd", socket, cwd=folder, pass_fds=[socket]

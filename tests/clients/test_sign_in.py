@@ -1,4 +1,4 @@
-"""openid-client, and the recipes of docs/sign-in-recipes.md as they are printed: Authlib, Auth.js and a CLI."""
+"""openid-client, and the recipes of docs/guides/sign-in-recipes.md as they are printed: Authlib, Auth.js and a CLI."""
 
 import json
 import sys
@@ -29,7 +29,7 @@ def recipe(server, tmp_path):
     """Follows a recipe's steps, and returns its running program."""
 
     def recipe(heading, language, file, *command, **environment):
-        (tmp_path / file).write_text(printed("sign-in-recipes.md", heading, language))
+        (tmp_path / file).write_text(printed("guides/sign-in-recipes.md", heading, language))
         (tmp_path / "node_modules").symlink_to(ROOT / "node_modules")
         return Program(*command, cwd=tmp_path, environment=create_app_as_printed(server, heading) | environment)
 

@@ -36,5 +36,7 @@ def engine_of(server):
 
 def recipes(heading):
     """The Python blocks under that heading of the SDK's page."""
-    section = re.search(rf"^#+ {heading}\n(.+?)(?=^## |\Z)", (ROOT / "docs/sdk.md").read_text(), re.S | re.M)[1]
+    section = re.search(rf"^#+ {heading}\n(.+?)(?=^## |\Z)", (ROOT / "docs/reference/sdk.md").read_text(), re.S | re.M)[
+        1
+    ]
     return re.findall(r"```python\n(.+?)```", section, re.S)

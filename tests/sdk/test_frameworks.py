@@ -1,4 +1,4 @@
-"""The recipes of docs/sdk.md, as they are printed, in the real frameworks."""
+"""The recipes of docs/reference/sdk.md, as they are printed, in the real frameworks."""
 
 import subprocess
 import sys

@@ -13,7 +13,7 @@ from tests.support.docs import code_block
 from tests.support.providers import LoopbackServer
 from tests.support.server import eventually
 
-GUIDE, PRINTED_URL = "protect-your-api.md", "https://id.example.com"
+GUIDE, PRINTED_URL = "guides/protect-your-api.md", "https://id.example.com"
 NGINX = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
 
 

@@ -8,7 +8,7 @@ from tests.support.docs import ROOT
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/deploying.md", "docs/operating.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/guides/deploying.md", "docs/guides/operating.md"])
 def test_the_install_command_for_operators_brings_what_aws_login_needs(page):
     extras = re.findall(r'pip install "\.\[(\w+)\]"', (ROOT / page).read_text())
     assert "botocore[crt]" in [each for extra in extras for each in PROJECT["optional-dependencies"][extra]]

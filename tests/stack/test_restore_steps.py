@@ -20,7 +20,7 @@ echo 0 > busy
 
 
 def test_every_step_waits_for_the_one_before(tmp_path):
-    blocks = re.findall(r"```sh\n(.+?)```", (ROOT / "docs/operating.md").read_text(), re.DOTALL)
+    blocks = re.findall(r"```sh\n(.+?)```", (ROOT / "docs/guides/operating.md").read_text(), re.DOTALL)
     (steps,) = (block for block in blocks if "restore-table" in block)
     subprocess.run(["sh", "-c", SLOW_AWS + steps], cwd=tmp_path, timeout=60)
     wanted = ["restore-table-to-point-in-time", "update-continuous-backups", "update-table", "update-table"]
