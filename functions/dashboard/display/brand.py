@@ -4,7 +4,7 @@ import base64
 import hashlib
 import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
 from urllib.parse import quote, urlsplit
@@ -20,10 +20,7 @@ from tenantry.table.transaction import Transaction
 
 from .. import assets
 
-_READABLE = 4.5  # WCAG's AA
 _LIGHT_PAGE, _DARK_PAGE = "#ffffff", "#12141c"
-# Of all the backgrounds in dashboard.css, and of any colour's wash, the hardest to read on.
-_DIMMEST_LIGHT, _BRIGHTEST_DARK = "#e6e6e6", "#33353c"
 
 
 @dataclass(frozen=True)
@@ -45,8 +42,7 @@ _last_seen: LocalCache[None, Look] = LocalCache(capacity=1)
 
 
 def current_look(tx: Transaction) -> Look:
-    product = current_product(tx)
-    look = replace(_look_of(product.brand), support_url=product.document.get("support_url"))
+    look = _look_of(current_product(tx).brand)
     _last_seen.put(None, look)
     return look
 
@@ -62,15 +58,17 @@ def look_for_error(refusal: Refusal) -> Look:
 @lru_cache(maxsize=2)
 def _look_of(brand: Brand) -> Look:
     color = brand.color
-    text = _readable(color, _DIMMEST_LIGHT, "#000000"), _readable(color, _BRIGHTEST_DARK, "#ffffff")
-    wash = _mix(color, _LIGHT_PAGE, 0.9), _mix(color, _DARK_PAGE, 0.86)
+    text = colors.as_text_on_light(color), colors.as_text_on_dark(color)
+    wash = colors.mix(color, _LIGHT_PAGE, 0.9), colors.mix(color, _DARK_PAGE, 0.86)
     css = (
         f":root{{--accent-fill:{color};--on-accent:{colors.text_on(color)};"
         f"--accent:light-dark({','.join(text)});--accent-wash:light-dark({','.join(wash)})}}"
     )
     digest = base64.b64encode(hashlib.sha256(css.encode()).digest()).decode()
-    logo = brand.logo_url or (assets.url_of("icon.svg") if brand == Brand() else _monogram(brand))
-    return Look(brand.name, logo, css, f"'sha256-{digest}'", origin_of(brand.logo_url) if brand.logo_url else "data:")
+    is_default = (brand.name, brand.color) == (Brand.name, Brand.color)
+    logo = brand.logo_url or (assets.url_of("icon.svg") if is_default else _monogram(brand))
+    logo_source = origin_of(brand.logo_url) if brand.logo_url else "data:"
+    return Look(brand.name, logo, css, f"'sha256-{digest}'", logo_source, brand.support_url)
 
 
 def origin_of(url: str) -> str:
@@ -86,13 +84,3 @@ def _monogram(brand: Brand) -> str:
         '<text x="16" y="22.5" text-anchor="middle" font-family="sans-serif" font-size="18" font-weight="bold" '
         f'fill="{colors.text_on(brand.color)}">{escape(brand.name[:1].upper())}</text></svg>'
     )
-
-
-def _readable(color: str, background: str, toward: str) -> str:
-    shades = (_mix(color, toward, step / 20) for step in range(21))
-    return next(shade for shade in shades if colors.contrast(shade, background) >= _READABLE)
-
-
-def _mix(color: str, other: str, share_of_other: float) -> str:
-    pairs = zip(colors.channels_of(color), colors.channels_of(other), strict=True)
-    return "#" + bytes(round(own + (theirs - own) * share_of_other) for own, theirs in pairs).hex()

@@ -6,3 +6,4 @@ class Brand:
     name: str = "Tenantry"
     color: str = "#4f46e5"
     logo_url: str | None = None
+    support_url: str | None = None

@@ -108,7 +108,9 @@ class Product:
     @property
     def brand(self) -> Brand:
         own = self.document
-        return Brand(own.get("name", Brand.name), own.get("color", Brand.color), own.get("logo_url"))
+        return Brand(
+            own.get("name", Brand.name), own.get("color", Brand.color), own.get("logo_url"), own.get("support_url")
+        )
 
     @property
     def permissions(self) -> dict[str, Permission]:
