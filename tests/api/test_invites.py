@@ -195,10 +195,10 @@ def test_names_stay_text_in_the_mail(api, mailbox):
     tx.commit()
     (mail,) = mailbox(team.invite(new_email(), "member")["email"])
 
-    assert mail.subject == 'You are invited to <a href="x">Evil</a> Bcc: a@example.com'
+    assert mail.subject == 'Join <a href="x">Evil</a> Bcc: a@example.com on Tenantry'
     assert "<b>Eve</b> & co invited you" in mail.text
     assert "&lt;b&gt;Eve&lt;/b&gt; &amp; co" in mail.html
-    assert mail.html.count("<a ") == 1
+    assert mail.html.count("<a ") == 2  # the button, and its link written out
 
 
 def test_an_invite_stands_when_its_mail_cannot_be_sent(team, outsider, configure):

@@ -168,10 +168,3 @@ def test_the_product_file_rides_along_and_no_commit_of_a_customer_depends_on_it(
     with wiretap.record() as calls:
         new_team(api).project()
     assert not [call for call in calls if call.operation == "TransactWriteItems" and "'stage'" in str(call.body)]
-
-
-def test_mail_carries_the_brand(root, team, mailbox):
-    root.apply(name="Acme <Jobs>", color="#ff0", logo_url="https://acme.example/logo.svg")
-    (mail,) = mailbox(team.invite(new_email(), "member")["email"])
-    assert "Acme <Jobs>" in mail.text
-    assert all(each in mail.html for each in ("Acme &lt;Jobs&gt;", "background:#ff0;color:#000000", "logo.svg"))

@@ -55,7 +55,7 @@ def test_a_projects_cap_warns_too_and_two_warnings_at_once_send_one_mail(team, r
     team.key(team.project(name="Batch", monthly_quota=1)).verify().ok()
     assert events_of(run_worker) == ["quota.warning", "quota.exceeded"]
     (mail,) = mailbox(team.owner.email, "monthly requests")
-    assert mail.subject == "The project Batch has used all of its monthly requests"
+    assert mail.subject == "The Batch project has used all of its monthly requests"
 
 
 def test_a_warning_reaches_a_webhook(root, team, run_worker):

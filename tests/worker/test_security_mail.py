@@ -48,10 +48,10 @@ def test_a_login_that_is_added_on_any_route_or_removed_is_mailed(news, api, root
     email = root.post("/v1/operator/users", {"email": new_email()}).ok(201)["email"]
     token = github.token(emails=[{"email": email, "verified": True}])
     api.using(token).get("/v1/projects")
-    assert news(email) == ["A way to sign in was added"]
+    assert news(email) == ["A sign-in method was added"]
     session = api.using(api.using(token).post("/v1/me/password", {"password": PASSWORD}).ok()["token"])
     session.delete("/v1/me/logins/password").ok()
-    assert news(email) == ["A way to sign in was added", "A way to sign in was removed"]
+    assert news(email) == ["A sign-in method was added", "A sign-in method was removed"]
 
 
 def test_a_mail_that_fails_fails_nothing_and_a_retried_batch_mails_once(news, team):

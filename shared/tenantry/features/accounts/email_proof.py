@@ -35,7 +35,7 @@ def stage_link(context: RequestContext, user_id: str, email: str) -> Callable[[]
     token, brand = f"tnv_{tokens.random_part()}", current_product(context.tx).brand
     if settings().mail_from:
         context.tx.put(EMAIL_LINK, EmailLink(user_id, tokens.digest(token), email, clock.later(clock.now(), LIFETIME)))
-    return partial(mail.send, mails.proof(email, brand, context.request.base_url, token), brand)
+    return partial(mail.send, mails.verification(email, brand, context.request.base_url, token), brand)
 
 
 def resend_link(person: Person) -> None:

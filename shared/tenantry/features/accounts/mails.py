@@ -11,31 +11,40 @@ def reset_link(base_url: str, token: str) -> str:
 def reset(to: str, brand: Brand, base_url: str, token: str) -> Mail:
     return Mail(
         to=to,
-        subject="Reset your password",
-        lead=f"Someone asked to reset the password of your {brand.name} account.",
+        subject=f"Reset your {brand.name} password",
+        heading="Reset your password",
+        lead=f"We received a request to reset the password for your {brand.name} account.",
         button="Choose a new password",
         link=reset_link(base_url, token),
-        footnote="The link works once, for an hour. If it was not you, ignore this mail: nothing has changed.",
+        footnote=(
+            "This link expires in 1 hour and can be used once. "
+            "If you didn't request it, you can ignore this email. Your password hasn't changed."
+        ),
     )
 
 
-def proof(to: str, brand: Brand, base_url: str, token: str) -> Mail:
+def verification(to: str, brand: Brand, base_url: str, token: str) -> Mail:
     return Mail(
         to=to,
-        subject="Confirm your email",
-        lead=f"Confirm that this is the address of your {brand.name} account.",
-        button="Confirm my email",
+        subject=f"Confirm your email address for {brand.name}",
+        heading="Confirm your email address",
+        lead=f"Confirm that you want to use {to} for your {brand.name} account.",
+        button="Confirm email address",
         link=f"{base_url}/dashboard/verify-email?token={token}",
-        footnote="The link works for 24 hours, and only while you are signed in. If it was not you, ignore this mail.",
+        footnote=(
+            "This link expires in 24 hours, and you need to be signed in to use it. "
+            "If you didn't request it, you can ignore this email."
+        ),
     )
 
 
 def email_changed(to: str, brand: Brand, base_url: str, new_email: str) -> Mail:
     return Mail(
         to=to,
-        subject="Your email was changed",
-        lead=f"Your {brand.name} account now signs in as {new_email}, and no longer with this address.",
+        subject="Your email address was changed",
+        lead=f"The email address for your {brand.name} account was changed. Use the new address to sign in.",
+        details=(("Old address", to), ("New address", new_email)),
         button="Sign in",
         link=f"{base_url}/dashboard/login",
-        footnote="If it was not you, contact support at once.",
+        footnote="If you didn't make this change, contact support right away.",
     )

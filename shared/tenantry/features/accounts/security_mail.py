@@ -4,6 +4,7 @@ The worker sends these from the audit log, so no path to such a change can forge
 """
 
 from collections.abc import Iterable
+from datetime import datetime
 
 from tenantry.base import clock, mail
 from tenantry.base.settings import settings
@@ -13,8 +14,11 @@ from tenantry.records.stage.product import current_product
 from tenantry.table.transaction import Transaction
 
 _NEWS: dict[AuditAction, tuple[str, str]] = {
-    "user.password_changed": ("Your password was changed", "The password of your {brand} account was changed."),
-    "user.password_reset": ("Your password was changed", "The password of your {brand} account was reset with a link."),
+    "user.password_changed": ("Your password was changed", "The password for your {brand} account was changed."),
+    "user.password_reset": (
+        "Your password was changed",
+        "The password for your {brand} account was changed using a password reset link.",
+    ),
     "user.second_factor_enabled": (
         "Two-factor authentication is on",
         "Two-factor authentication was turned on for your {brand} account.",
@@ -25,10 +29,10 @@ _NEWS: dict[AuditAction, tuple[str, str]] = {
     ),
     "user.recovery_codes_replaced": (
         "Your recovery codes were replaced",
-        "Your {brand} account has new recovery codes. The old ones no longer work.",
+        "New recovery codes were created for your {brand} account. Your old codes no longer work.",
     ),
-    "user.login_added": ("A way to sign in was added", "A new way to sign in was added to your {brand} account."),
-    "user.login_removed": ("A way to sign in was removed", "A way to sign in was removed from your {brand} account."),
+    "user.login_added": ("A sign-in method was added", "A new sign-in method was added to your {brand} account."),
+    "user.login_removed": ("A sign-in method was removed", "A sign-in method was removed from your {brand} account."),
 }
 
 
@@ -42,11 +46,20 @@ def send_for(entries: Iterable[AuditEntry]) -> None:
                 to=user.email,
                 subject=subject,
                 lead=lead.format(brand=brand.name),
+                details=(("Account", user.email), ("Time", _date_and_time(entry.created_at))),
                 button="Review your account",
                 link=f"{settings().public_url}/dashboard/account",
-                footnote="If this was you, there is nothing to do. If not, reset your password and contact support.",
+                footnote=(
+                    "If you made this change, you don't need to do anything. "
+                    "If you didn't, reset your password and contact support right away."
+                ),
             )
             mail.send(notice, brand)
+
+
+def _date_and_time(moment: clock.Timestamp) -> str:
+    at = datetime.fromisoformat(moment)
+    return f"{at:%b} {at.day}, {at:%Y, %H:%M} UTC"
 
 
 def _is_news(entry: AuditEntry) -> bool:

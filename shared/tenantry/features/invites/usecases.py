@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from tenantry.access.admission import Access, ProjectAccess
-from tenantry.access.callers import Person
+from tenantry.access.admission import Access
 from tenantry.access.idempotency import IdempotentCall
 from tenantry.access.rights import Action
 from tenantry.base import clock, ids, mail
 from tenantry.base.crypto import tokens
 from tenantry.base.errors import invalid
 from tenantry.base.validation.paging import Page, Paging, paginate
-from tenantry.features.invites import capacity, validity
+from tenantry.features.invites import capacity, mails, validity
 from tenantry.features.invites.inputs import NewInvite
 from tenantry.records.audit import AuditAction, Change
 from tenantry.records.stage.product import current_product
@@ -73,7 +72,7 @@ def send_invite(access: Access, new: NewInvite) -> SentInvite:
     brand = current_product(tx).brand
     access.caller.commit(change_of("invite.created", invite))
 
-    if mail.send(_mail_for(access, sent), brand):
+    if mail.send(mails.invitation(access, sent, brand), brand):
         sent = replace(sent, email_sent=True)
         retry.amend(sent)
     return sent
@@ -111,23 +110,3 @@ def _in_environment_of_caller(access: Access, invite: Invite) -> bool:
         return True
     project = access.tx.peek(project_at(invite.project_id)) if invite.project_id else None
     return key.environment == (project.environment if project else "live")
-
-
-def _mail_for(access: Access, sent: SentInvite) -> mail.Mail:
-    place = access.org.name
-    if isinstance(access, ProjectAccess):
-        place = f"{access.project.name} at {place}"
-    user = access.caller.user if isinstance(access.caller, Person) else None
-    role = f"{'an' if sent.invite.role == 'admin' else 'a'} {sent.invite.role}"
-    sender = (user and (user.display_name or user.email)) or access.org.name
-    return mail.Mail(
-        to=sent.invite.email,
-        subject=f"You are invited to {place}",
-        lead=f"{sender} invited you to join {place} as {role}.",
-        button="Accept the invite",
-        link=sent.accept_url,
-        footnote=(
-            "If you already have access, your role stays as it is. The link works for 7 days. "
-            "If you did not expect it, you can ignore this mail."
-        ),
-    )

@@ -14,20 +14,22 @@ from tenantry.table.transaction import Transaction
 _NEWS: dict[AuditAction, tuple[str, str]] = {
     "quota.warning": (
         "{name} has used 80% of its monthly requests",
-        "{name} has used 80% of its {monthly_quota:,} requests for this month. Any beyond that are refused.",
+        "{name} has used 80% of its {monthly_quota:,} requests this month. "
+        "Once the limit is reached, further requests will be rejected.",
     ),
     "quota.exceeded": (
         "{name} has used all of its monthly requests",
-        "{name} has used all of its {monthly_quota:,} requests for this month. "
-        "More are refused until the month ends, in UTC, or the limit is raised.",
+        "{name} has used all of its {monthly_quota:,} requests this month. "
+        "Further requests will be rejected until the limit is raised, or resets on the 1st at 00:00 UTC.",
     ),
     "credits.low": (
         "{name} is low on credits",
-        "The credit balance of {name} is down to {balance:,}. Add credits to keep your requests from being refused.",
+        "The credit balance for {name} is down to {balance:,}. Add credits to avoid rejected requests.",
     ),
     "credits.exhausted": (
         "{name} is out of credits",
-        "The credit balance of {name} is {balance:,}. Requests that cost more are refused until you add credits.",
+        "The credit balance for {name} is {balance:,}. "
+        "Requests that cost more than your balance will be rejected until you add credits.",
     ),
 }
 _OUTDATED_BY: dict[AuditAction, AuditAction] = {"quota.warning": "quota.exceeded", "credits.low": "credits.exhausted"}
@@ -51,15 +53,15 @@ def _send(tx: Transaction, org: Org, entry: AuditEntry) -> None:
     owner, project = tx.peek(user_at(org.owner_id)), entry.project_id and tx.peek(project_at(entry.project_id))
     if not (owner and owner.email) or (entry.project_id and not project):
         return
-    name, page = (f"The project {project.name}", f"projects/{project.id}") if project else (org.name, f"orgs/{org.id}")
+    name, page = (f"The {project.name} project", f"projects/{project.id}") if project else (org.name, f"orgs/{org.id}")
     facts = {field: change["to"] for field, change in entry.changes.items()}
     subject, lead = (text.format(name=name, **facts) for text in _NEWS[entry.action])
     notice = mail.Mail(
         to=owner.email,
         subject=subject,
         lead=lead,
-        button="See your usage",
+        button="View usage",
         link=f"{settings().public_url}/dashboard/{page}/usage",
-        footnote=f"You get this email because you own {org.name}.",
+        footnote=f"You're receiving this email because you're the owner of {org.name}.",
     )
     mail.send(notice, current_product(tx).brand)
