@@ -21,11 +21,12 @@ from .workload import Invocation, Requests, Workload, request
 Table = list[Sequence[str]]
 
 _PREPAID = "verify, priced and prepaid"
+_HEADINGS = {"waits": "round trips", "later waits": "after response", "reads": "read calls", "items": "items read"}
 
 
 def round_trips() -> Table:
     rows = ((name, *_fixed(*means.values())) for name, means in measured.round_trips().items())
-    return [("Request", *MEASURES), *rows]
+    return [("Request", *(_HEADINGS.get(each, each) for each in MEASURES)), *rows]
 
 
 def long_tail() -> Table:
@@ -39,10 +40,10 @@ def long_tail() -> Table:
         return name, f"{len(uses) / len(samples):.0%}", *calls, *waits, *units
 
     return [
-        ("Verify", "share", "calls", "most", "waits", "most", "read units", "write units"),
+        ("Verify", "share", "calls", "max", "round trips", "max", "read units", "write units"),
         row("all", True, False, means=overall),
-        row("the instance has seen the key", True),
-        row("its first sight of the key", False),
+        row("key already seen by the instance", True),
+        row("key new to the instance", False),
     ]
 
 
@@ -138,13 +139,13 @@ def cost() -> Table:
         "in process, long tail": costs.in_process(tail),
         "in process, busy key, priced and prepaid": costs.in_process(uses[_PREPAID]),
         "get a project": costs.through_the_gateway(uses["get a project, in person"], cpu["get a project, in person"]),
-        "rename one": costs.through_the_gateway(uses["rename a project"], cpu["rename a project"], commits=True),
+        "rename a project": costs.through_the_gateway(uses["rename a project"], cpu["rename a project"], commits=True),
     }
     rows = (
         (name, *(f"{part:.2f}" if part else "" for part in each), f"**{sum(each):.2f}**")
         for name, each in parts.items()
     )
-    return [("Dollars a million", *costs.PARTS, "total"), *rows]
+    return [("Dollars per million", *costs.PARTS, "total"), *rows]
 
 
 def imports() -> Table:
