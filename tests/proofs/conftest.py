@@ -1,8 +1,8 @@
-import gc
 import time
 
 import pytest
 
+from tenantry.base import instance
 from tenantry.base.cache import LocalCache
 from tests.proofs.contest import Contest
 from tests.support import stage
@@ -29,10 +29,10 @@ def no_pauses(monkeypatch):
 @pytest.fixture
 def cold_start():
     """Makes this process forget what an instance remembers, so that a request makes every call that it can."""
-    memories = [each for each in gc.get_objects() if type(each) is LocalCache]
 
     def forget():
-        for memory in memories:
-            memory.clear()
+        for memory in list(instance.current()._state):
+            if isinstance(memory, LocalCache):
+                memory.clear()
 
     return forget

@@ -1,12 +1,18 @@
 """Puts the table back as it was, so that many changes can each be tried on one scene."""
 
+import os
 from contextlib import contextmanager
+
+import urllib3
 
 from tenantry.base.settings import settings
 from tenantry.records.stage import product
 from tenantry.table.attributes import from_attributes
-from tests.support.stage import untapped_client
+from tenantry_cli.local.isolation import ACCESS_KEY, REGION
 from tests.support.wiretap import wiretap
+
+_AUTHORIZATION = f"AWS4-HMAC-SHA256 Credential={ACCESS_KEY}/20120810/{REGION}/dynamodb/aws4_request"
+_pool = urllib3.PoolManager(retries=False)
 
 
 def address_of(action):
@@ -45,9 +51,7 @@ def undone():
             for address, item in before.items()
         ]
         for start in range(0, len(writes), 25):
-            untapped_client("dynamodb").batch_write_item(
-                RequestItems={settings().table_name: writes[start : start + 25]}
-            )
+            _call("BatchWriteItem", {settings().table_name: writes[start : start + 25]})
 
 
 def _key(address):
@@ -58,5 +62,14 @@ def _read(addresses):
     table, found = settings().table_name, []
     for start in range(0, len(addresses), 100):
         request = {table: {"Keys": [_key(address) for address in list(addresses)[start : start + 100]]}}
-        found += untapped_client("dynamodb").batch_get_item(RequestItems=request)["Responses"][table]
+        found += _call("BatchGetItem", request)["Responses"][table]
     return dict.fromkeys(addresses) | {address_of({"Item": item}): item for item in found}
+
+
+def _call(operation, items):
+    """Past the wiretap, and without botocore, which would cost more than the request that is being undone."""
+    headers = {"x-amz-target": f"DynamoDB_20120810.{operation}", "authorization": _AUTHORIZATION}
+    url = os.environ["AWS_ENDPOINT_URL_DYNAMODB"]
+    response = _pool.request("POST", url, json={"RequestItems": items}, headers=headers)
+    assert response.status == 200, response.data
+    return response.json()
