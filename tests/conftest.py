@@ -1,5 +1,6 @@
 """The suite runs the real handlers in this process, against one MiniStack for each pytest worker."""
 
+import gc
 import json
 import logging
 import os
@@ -7,10 +8,12 @@ import secrets
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
 from logging.handlers import BufferingHandler
+from unittest.mock import patch
 
 import hypothesis
 import pytest
 import time_machine
+from argon2 import PasswordHasher
 
 # No test may depend on the machine's speed. Set before the product is imported, and inherited by every process.
 os.environ["TENANTRY_TIMEOUT_FACTOR"] = "15"
@@ -20,6 +23,7 @@ from tenantry.base import instance
 from tenantry.base.clock import timestamp
 from tenantry.base.settings import Settings
 from tenantry.base.telemetry import json_logger
+from tenantry.features.accounts import passwords
 from tenantry.sdk import background
 from tenantry.table import dynamo
 from tenantry_cli.admin.check import check_table
@@ -48,6 +52,12 @@ def pytest_configure(config):
     hypothesis.settings.load_profile("tenantry")
 
 
+def pytest_collection_finish():
+    """What has been imported stays, so the garbage collector need not go through it again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 @pytest.fixture(scope="session")
 def soak(request):
     return request.config.getoption("--soak")
@@ -62,7 +72,21 @@ def logs():
 
 
 @pytest.fixture(scope="session")
-def api(logs):
+def cheap_hashing():
+    """Argon2 at its lowest cost, in this process only. Yields the product's own hasher."""
+    real = passwords._hasher
+    with patch.object(passwords, "_hasher", PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)):
+        yield real
+
+
+@pytest.fixture
+def real_hashing(cheap_hashing, monkeypatch):
+    """For a test of the cost at which passwords are stored."""
+    monkeypatch.setattr(passwords, "_hasher", cheap_hashing)
+
+
+@pytest.fixture(scope="session")
+def api(logs, cheap_hashing):
     """A client with no credential. When the suite is done, its table must be sound and must hold no secret."""
     with stage.running():
         yield Client(stage.Gateway())

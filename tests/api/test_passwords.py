@@ -58,6 +58,7 @@ def stored_hash(person):
     return Transaction().need(user_at(person.id)).password_hash
 
 
+@pytest.mark.usefixtures("real_hashing")
 @pytest.mark.parametrize("name", HASHERS)
 def test_an_old_password_signs_in_and_is_hashed_anew(api, team, name):
     def log_in(password):
