@@ -5,6 +5,10 @@ UV := .venv-uv/bin/uv
 SAM := SAM_CLI_TELEMETRY=0 AWS_EC2_METADATA_DISABLED=true .venv-sam/bin/sam
 # Without npm, the tests that need its tools are skipped.
 NODE_TOOLS := $(if $(shell command -v npm),node_modules/.installed)
+# In folder order, so that a folder's files share one server. The default order would restart it for each file.
+PYTEST := $(BIN)/pytest --numprocesses 2 --no-loadscope-reorder -p no:schemathesis
+# The tests start hundreds of Python processes, and each would compile the product again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run example test proofs soak test-artifact bench lint validate build openapi lock
 
@@ -15,13 +19,13 @@ example: .venv/.example  ## Serve examples/jobs with a stack of its own, and pri
 	@exec $(BIN)/python examples/jobs/demo.py $(ARGS)
 
 test: .venv/.dev $(NODE_TOOLS)  ## Run the tests but for the proofs; ARGS="-k rotate" passes options to pytest
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not proof" $(ARGS)
+	$(PYTEST) --dist loadfile -m "not proof" --ignore tests/proofs $(ARGS)
 
 proofs: .venv/.dev $(NODE_TOOLS)  ## Run what `test` leaves out: tests/proofs, and the tests marked `proof`
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m proof $(ARGS)
+	$(PYTEST) --dist loadfile -m proof $(ARGS)
 
 soak: .venv/.dev $(NODE_TOOLS)  ## Run the proofs in full, and with a new seed
-	$(BIN)/pytest --numprocesses 2 --soak -m proof $(ARGS)
+	$(PYTEST) --soak -m proof $(ARGS)
 
 test-artifact: .venv-313/.installed node_modules/.installed build  ## Run what `sam build` made: under AWS's Lambda emulator, and as a stack
 	.venv-313/bin/pytest tests/artifact/*.py $(ARGS)
