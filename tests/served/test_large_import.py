@@ -1,8 +1,11 @@
 import json
 import sys
+import weakref
 
 import pytest
 
+from tenantry.table.tallies import TALLY, Tally, tally_at
+from tenantry.table.transaction import Transaction
 from tests.support.server import checked_server, tenantry
 from tests.support.world import hashed, new_team
 
@@ -15,6 +18,16 @@ tracemalloc.start()
 main(sys.argv[1:])
 print(tracemalloc.get_traced_memory()[1])
 """
+
+
+def test_a_rows_transaction_is_freed_without_the_garbage_collector():
+    tx = Transaction()
+    tx.put(TALLY, Tally("org_1", "members", 1))
+    tx.add(TALLY, Tally("org_1", "projects", 1))
+    tx.delete_at(tally_at("org_1", "keys"))
+    watched = weakref.ref(tx)
+    del tx
+    assert watched() is None
 
 
 def test_ten_thousand_rows_are_never_held_in_memory_and_import_once(tmp_path, soak):

@@ -26,7 +26,8 @@ class Transaction:
         self._expected = dict.fromkeys(expected)
         self._fetched: dict[Address, Item | None] = {}
         self._used: dict[Address, bool] = {}  # whether the commit depends on it
-        self._actions: dict[Address, Callable[[], Action]] = {}
+        # Each is given the transaction. One that held it would form a cycle, which only the garbage collector frees.
+        self._actions: dict[Address, Callable[[Transaction], Action]] = {}
         self._to_recheck: list[Address] = []
         self._committed = False
 
@@ -79,9 +80,9 @@ class Transaction:
         address = kind.address_of(record)
         item = kind.encode(record) | {"rev": actions.new_revision()}
         otherwise = UNCONDITIONAL if overwrite else actions.unchanged(None)
-        self._actions[address] = lambda: actions.put(address, item, self._condition(address, otherwise))
+        self._actions[address] = lambda tx: actions.put(address, item, tx._condition(address, otherwise))
         if copy := kind.copy_address_of(record):
-            self._actions[copy] = lambda: actions.put(copy, item, UNCONDITIONAL)
+            self._actions[copy] = lambda _: actions.put(copy, item, UNCONDITIONAL)
 
     def delete(self, kind: Kind[R], record: R) -> None:
         self.delete_at(Ref(kind, kind.address_of(record)))
@@ -89,7 +90,7 @@ class Transaction:
             self.delete_at(Ref(kind, copy))
 
     def delete_at(self, ref: Ref[Any]) -> None:
-        self._actions[ref.address] = lambda: actions.delete(ref.address, self._condition(ref.address, UNCONDITIONAL))
+        self._actions[ref.address] = lambda tx: actions.delete(ref.address, tx._condition(ref.address, UNCONDITIONAL))
 
     def add(self, kind: Kind[R], amount: R, *, at_most: int | None = None) -> None:
         """Moves a counter. Only the bound is a condition, so additions that fit do not undo one another."""
@@ -97,11 +98,11 @@ class Transaction:
 
     def update(self, address: Address, change: Mapping[str, Any]) -> None:
         """For a row that many add to. The commit depends only on the change's own condition, if it has one."""
-        self._actions[address] = lambda: actions.update(address, change)
+        self._actions[address] = lambda _: actions.update(address, change)
 
     def commit(self, witness: Address | None = None) -> None:
         """Use cases commit through `tenantry.access.commit`, whose entry is the witness (see `dynamo.transact`)."""
-        writes = [build() for build in self._actions.values()]
+        writes = [build(self) for build in self._actions.values()]
         checks = [
             actions.check(address, actions.unchanged(self._fetched[address]))
             for address, depended_on in self._used.items()
