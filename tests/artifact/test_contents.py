@@ -56,3 +56,8 @@ def test_verify_is_under_10_mb_on_disk_and_28_in_memory(own_stack, team, name):
     answer, kibibytes = run_in(function, _PEAK, stage.STACK.functions[function], event).splitlines()
     sample_events.assert_answered(name, json.loads(answer))
     assert int(kibibytes) * 1024 < 28 * MEGABYTE
+
+
+def test_the_worker_is_shipped_without_pydantic_and_cryptography():
+    shipped = {entry.name for entry in (BUILD / "WorkerFunction").iterdir()}
+    assert shipped & {"tenantry", "pydantic", "cryptography"} == {"tenantry"}

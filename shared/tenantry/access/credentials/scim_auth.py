@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tenantry.access.callers import Caller
 from tenantry.access.metering import limits
 from tenantry.access.requests import RequestContext
-from tenantry.access.rights import Action, Right
+from tenantry.access.rights import Right
 from tenantry.base import clock
 from tenantry.base.crypto import tokens
 from tenantry.base.errors import Refusal, forbidden, unauthorized
@@ -36,8 +36,7 @@ class Directory(Caller):
         self.request.count(limits.tenant_rate(self.org.id, self.id, settings().rate_limit_per_minute))
 
     def restriction_on(self, right: Right) -> Refusal | None:
-        may = right in (Action.REVOKE_ORG_KEYS.value, Action.REVOKE_PROJECT_KEYS.value)
-        return None if may else forbidden(f"A directory cannot {right.doing}.")
+        return forbidden(f"A directory cannot {right.doing}.")
 
 
 def directory_id_of(org_id: str) -> str:

@@ -13,36 +13,30 @@ from tenantry.base.validation.paging import Page, Paging, paginate
 from tenantry.features.invites.validity import delete_dead_invites
 from tenantry.features.members.inputs import OrgRoleChange
 from tenantry.features.members.rules import find_member, protect_owner, require_may_touch
+from tenantry.features.members.staging import stage_change, stage_removal
 from tenantry.features.orgs.policy import require_way_in
 from tenantry.records.audit import Change
 from tenantry.records.enterprise.connections import sso_of
 from tenantry.records.enterprise.domains import domains_of
 from tenantry.records.enterprise.exclusions import exclude
 from tenantry.records.enterprise.sign_in_rules import SIGN_IN_RULES, SignInRules, rules_of
-from tenantry.records.people.departures import record_departure
 from tenantry.records.people.users import USER, User, user_at
 from tenantry.records.roles import GrantableOrgRole
 from tenantry.records.tenancy.founding import with_one_more_org
 from tenantry.records.tenancy.members import (
     MEMBERSHIP,
     Member,
-    Membership,
     Origin,
     add_membership,
     addition_of,
-    end_membership,
-    mark_removal,
     membership_at,
     memberships_of,
     new_membership,
     org_member,
     org_role,
-    removal_of,
-    role_change_of,
 )
 from tenantry.records.tenancy.orgs import ORG, OrgView
 from tenantry.records.tenancy.plans import MOST_MEMBERS
-from tenantry.table.transaction import Transaction
 
 
 def list_members(access: Access, paging: Paging, matches: Callable[[Member], bool] | None = None) -> Page[Member]:
@@ -79,12 +73,6 @@ def change_member(access: Access, user_id: str, change: OrgRoleChange) -> Member
     return org_member(access.org, after)
 
 
-def stage_change(tx: Transaction, before: Membership, after: Membership) -> Change:
-    delete_dead_invites(after.org_id, after.user_id)
-    tx.put(MEMBERSHIP, after)
-    return role_change_of(before, after)
-
-
 def remove_member(access: Access, user_id: str) -> None:
     """Anyone but the owner may remove themselves."""
     tx, is_leaving = access.tx, user_id == access.caller.id
@@ -98,15 +86,6 @@ def remove_member(access: Access, user_id: str) -> None:
         login = user and user.sso_login_at(access.org.id)
         exclude(tx, access.org.id, (user or membership).email, [login["digest"]] if login else [])
     access.caller.commit(stage_removal(tx, membership, was_removed=not is_leaving))
-
-
-def stage_removal(tx: Transaction, membership: Membership, *, was_removed: bool, by_directory: bool = False) -> Change:
-    if user := tx.get(user_at(membership.user_id)):
-        tx.put(USER, user.left(membership.org_id))
-        record_departure(tx, user.id, membership.org_id, was_removed=was_removed, by_directory=by_directory)
-    end_membership(tx, membership, (user or membership).email)
-    mark_removal(tx, membership.org_id, membership.user_id)
-    return removal_of(membership)
 
 
 def add_member(access: Access, user: User, role: GrantableOrgRole) -> Member:

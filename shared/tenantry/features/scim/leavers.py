@@ -4,10 +4,9 @@ from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import chain
 
-from tenantry.access.admission import Access
-from tenantry.access.commit import commit_unaudited
-from tenantry.access.credentials.scim_auth import Directory, directory_id_of
-from tenantry.access.requests import Request
+from tenantry.access.commit import commit, commit_unaudited
+from tenantry.access.credentials.scim_auth import directory_id_of
+from tenantry.features.keys.issuing import stage_revocation
 from tenantry.features.scim import groups
 from tenantry.records.audit import AuditEntry
 from tenantry.records.credentials.keys import Key, key_at, keys_of
@@ -54,10 +53,8 @@ def erase_entries(org_id: str, user_id: str, emails: Collection[str]) -> None:
 
 
 def _revoke(seen: Key, request_id: str, tx: Transaction) -> None:
-    from tenantry.features.keys.usecases import revoke_key  # it loads pydantic, which the worker seldom needs
-
     key, org = tx.get(key_at(seen.id)), tx.get(org_at(seen.org_id))
     project = tx.get(project_at(seen.project_id)) if seen.project_id else None
     if key and org and not key.revoked_at and (project or not key.project_id):
-        access = Access(Directory(tx, Request(request_id, "deprovision", "", ""), org), org, "owner", None)
-        revoke_key(access.on(project, "owner") if project else access, key)
+        _, change = stage_revocation(tx, key)
+        commit(tx, directory_id_of(org.id), request_id, change)

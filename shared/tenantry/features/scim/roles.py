@@ -8,6 +8,7 @@ from functools import partial
 from tenantry.access.commit import commit
 from tenantry.access.credentials.scim_auth import directory_id_of
 from tenantry.base.batches import batched
+from tenantry.features.members.staging import stage_change
 from tenantry.records.audit import AuditEntry
 from tenantry.records.enterprise.connections import Sso, sso_of
 from tenantry.records.enterprise.scim.groups import GROUP_ROLES, GroupRoles, members_at, roles_at
@@ -59,8 +60,6 @@ def apply_roles(org_id: str, request_id: str) -> Iterator[None]:
 def _set_roles(
     mapping: GroupRoles, sso: Sso, due: Mapping[str, GrantableOrgRole], request_id: str, tx: Transaction
 ) -> None:
-    from tenantry.features.members.in_org import stage_change  # it loads pydantic, which the worker seldom needs
-
     refs = [membership_at(sso.org_id, user_id) for user_id in due]
     tx.expect(*refs, roles_at(sso.org_id))
     org = tx.get(org_at(sso.org_id))

@@ -9,7 +9,7 @@ from tenantry.access import failure_log
 from tenantry.access.credentials.scim_auth import Directory
 from tenantry.base import clock, ids
 from tenantry.base.errors import Code, Refusal
-from tenantry.features.members.in_org import stage_removal
+from tenantry.features.members.staging import stage_removal
 from tenantry.features.scim import groups, matching, roles
 from tenantry.records.audit import AuditAction, Change
 from tenantry.records.enterprise.scim import handles
