@@ -22,7 +22,17 @@ _RECOVERY_LENGTH = 16  # 79 bits, so neither guesses nor the hash need slowing d
 def new_secret(user: User) -> tuple[str, str]:
     """In the clear, and sealed."""
     secret = pyotp.random_base32()
-    return secret, sealing.seal(f"totp {user.id}", secret.encode(), lasting=True)
+    return secret, seal(user, secret)
+
+
+def seal(user: User, secret: str) -> str:
+    return sealing.seal(_context(user), secret.encode(), lasting=True)
+
+
+def unseal(user: User, sealed: str) -> str | None:
+    """None if it was sealed under another data secret."""
+    secret = sealing.unseal(_context(user), sealed, lasting=True)
+    return secret.decode() if secret else None
 
 
 def uri_for(user: User, secret: str, brand: str) -> str:
@@ -81,14 +91,16 @@ def _guess(user: User, factor: SecondFactor, code: str) -> int | None:
 
 
 def _step_of(user: User, sealed: str, code: str) -> int | None:
-    secret, now = sealing.unseal(f"totp {user.id}", sealed, lasting=True), int(time.time()) // _STEP_SECONDS
+    secret, now = unseal(user, sealed), int(time.time()) // _STEP_SECONDS
     steps = (now + drift for drift in _DRIFTS)
     right = (
-        step
-        for step in steps
-        if secret and hmac.compare_digest(pyotp.HOTP(secret.decode()).at(step).encode(), code.encode())
+        step for step in steps if secret and hmac.compare_digest(pyotp.HOTP(secret).at(step).encode(), code.encode())
     )
     return next(right, None)
+
+
+def _context(user: User) -> str:
+    return f"totp {user.id}"
 
 
 def _bare(code: str) -> str:

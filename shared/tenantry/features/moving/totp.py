@@ -3,7 +3,7 @@
 import base64
 import binascii
 
-from tenantry.base.crypto import sealing
+from tenantry.features.accounts import codes
 from tenantry.records.people.users import SecondFactor, User
 
 _SECRET_BYTES = range(10, 129)
@@ -22,16 +22,9 @@ def check(text: str) -> str:
 
 
 def factor_from(user: User, secret: str, recovery_digests: list[str]) -> SecondFactor:
-    sealed = sealing.seal(_context(user), secret.encode(), lasting=True)
-    return SecondFactor(sealed_secret=sealed, used_steps=[], recovery_digests=recovery_digests)
+    return SecondFactor(sealed_secret=codes.seal(user, secret), used_steps=[], recovery_digests=recovery_digests)
 
 
 def secret_of(user: User) -> str | None:
     """None also if it was sealed under another data secret."""
-    factor = user.second_factor
-    secret = sealing.unseal(_context(user), factor["sealed_secret"], lasting=True) if factor else None
-    return secret.decode() if secret else None
-
-
-def _context(user: User) -> str:
-    return f"totp {user.id}"  # the one in which `accounts.codes` opens it
+    return codes.unseal(user, user.second_factor["sealed_secret"]) if user.second_factor else None
