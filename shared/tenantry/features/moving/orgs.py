@@ -12,14 +12,12 @@ from tenantry.features.moving.references import expect_user, is_being_swept, nee
 from tenantry.features.operator.inputs import OrgSettings
 from tenantry.features.operator.orgs import stage_settings
 from tenantry.features.product.usecases import require_offered
-from tenantry.records.audit import Change
-from tenantry.records.people.users import USER, User
+from tenantry.records.people.users import User
 from tenantry.records.stage.import_marks import ImportMarks
 from tenantry.records.stage.product import current_product
-from tenantry.records.tenancy.members import MEMBERSHIP, new_membership, owned_by
-from tenantry.records.tenancy.orgs import ORG_SLUG, Org, find_by_external_id, find_org_id, insert_org, org_at
-from tenantry.records.tenancy.projects import Project, creation_of, insert_project, new_project, project_at
-from tenantry.table import tallies
+from tenantry.records.tenancy.founding import stage_founding
+from tenantry.records.tenancy.orgs import ORG_SLUG, Org, find_by_external_id, find_org_id, org_at
+from tenantry.records.tenancy.projects import Project, new_project, project_at
 from tenantry.table.transaction import Transaction
 
 _MOST_OWNED = 1000  # a user's row lists their orgs, and has to stay small
@@ -46,7 +44,7 @@ def import_org(operator: Operator, row: OrgRow) -> Outcome:
         raise slugs.taken(candidates[0])
     project = _default_project(tx, row, row.id or ids.new_id("org"))
     org = Org(project.org_id, row.name, slug, _tier(tx, row), owner.id, project.id, project.created_at)
-    founded = _found(tx, org, project, owner)
+    founded = stage_founding(tx, org, project, _with_one_more_org(owner)).changes
     settings = {name: value for name in _SETTINGS if (value := getattr(row, name))}
     _, configured = stage_settings(operator, org, OrgSettings(**settings))
     marks.leave(org.id)
@@ -83,16 +81,8 @@ def _default_project(tx: Transaction, row: OrgRow, org_id: str) -> Project:
     return replace(project, id=kept_id or project.id, created_at=created_at, updated_at=created_at)
 
 
-def _found(tx: Transaction, org: Org, project: Project, owner: User) -> list[Change]:
-    """Like `found_org`, but with the row's ids, and without the product's limit on orgs for one person."""
+def _with_one_more_org(owner: User) -> User:
+    """The product's limit on orgs for one person does not apply to an import."""
     if owner.owned_orgs >= _MOST_OWNED:
         raise Refusal(Code.LIMIT_REACHED, f"owner: a user can own at most {_MOST_OWNED:,} orgs.", field="owner")
-    membership = new_membership(org.id, owner, "admin")
-    tx.put(USER, replace(owner.joined(org.id), owned_orgs=owner.owned_orgs + 1))
-    tx.put(MEMBERSHIP, membership)
-    insert_org(tx, org)
-    insert_project(tx, owned_by(project, membership))
-    tallies.start_at_one(tx, org.id, "members")
-    tallies.start_at_one(tx, org.id, "projects")
-    summary = {"name": org.name, "slug": org.slug, "tier": org.tier}
-    return [Change("org.created", org.id, org.id, after=summary), creation_of(project)]
+    return replace(owner, owned_orgs=owner.owned_orgs + 1)

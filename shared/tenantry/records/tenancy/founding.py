@@ -42,19 +42,23 @@ def found_org(
     if slug is None:
         raise slugs.taken(candidates[0], slug_field)
 
-    org_id = ids.new_id("org")
-    membership = new_membership(org_id, owner, "admin")
-    project = owned_by(new_project(org_id, "Default", slugs.DEFAULT, environment), membership)
-    org = Org(org_id, name, slug, tier or current_product(tx).default_plan, owner.id, project.id, clock.now())
+    project = new_project(ids.new_id("org"), "Default", slugs.DEFAULT, environment)
+    org = Org(project.org_id, name, slug, tier or current_product(tx).default_plan, owner.id, project.id, clock.now())
+    return stage_founding(tx, org, project, with_one_more_org(tx, owner))
 
-    tx.put(USER, with_one_more_org(tx, owner).joined(org_id))
+
+def stage_founding(tx: Transaction, org: Org, default_project: Project, owner: User) -> Founding:
+    """The caller has already counted this org in the owner's `owned_orgs`."""
+    membership = new_membership(org.id, owner, "admin")
+    project = owned_by(default_project, membership)
+    tx.put(USER, owner.joined(org.id))
     tx.put(MEMBERSHIP, membership)
     insert_org(tx, org)
     insert_project(tx, project)
-    tallies.start_at_one(tx, org_id, "members")
-    tallies.start_at_one(tx, org_id, "projects")
+    tallies.start_at_one(tx, org.id, "members")
+    tallies.start_at_one(tx, org.id, "projects")
     summary = {"name": org.name, "slug": org.slug, "tier": org.tier}
-    return Founding(org, project, [Change("org.created", org_id, org_id, after=summary), creation_of(project)])
+    return Founding(org, project, [Change("org.created", org.id, org.id, after=summary), creation_of(project)])
 
 
 def dissolve_org(tx: Transaction, org: Org, deleted_by: str | None = None) -> Change:
