@@ -127,7 +127,7 @@ def _operation(route: Route, references: dict[object, Json], schemas: Json) -> J
         "operationId": route.function.__name__,
         "tags": [text.tag_of(route.surface.name, route.path)],
         "summary": summary.removesuffix("."),
-        "description": description,
+        "description": re.sub(r"(?<!\n)\n(?!\n)", " ", description),
         "security": text.security(_callers_of(route), route.surface.name)
         + ([{"key_header": []}] if route.options.get("forwarded") else []),
         "parameters": _parameters_of(route),

@@ -9,26 +9,26 @@ INFO = {
     "title": "Tenantry",
     "version": "1",
     "description": (
-        "Organizations, projects, roles, invites and API keys. Four APIs share one model: v1, admin, platform and "
-        "tokens. Start with v1.\n\nTo try a request, choose **Authorize** and paste an API key, or the `token` that "
-        "signing in gives."
+        "Manage organizations, projects, members, invites and API keys. Use the v1 API unless you already have a "
+        "client for one of the three compatibility APIs (admin, platform and tokens). All four share the same data.\n\n"
+        "Send an API key, or the `token` that signing in returns, as `Authorization: Bearer …`."
     ),
     "license": {"name": "MIT", "identifier": "MIT"},
 }
 
 TAGS = {
-    "verify": "Whose key is this? For your backend, on every request.",
-    "accounts": "Signing up, in and out.",
-    "orgs": "Organizations.",
-    "projects": "Projects.",
-    "keys": "Org keys and project keys.",
-    "members": "Roles in an org, and overrides on a project.",
-    "invites": "Invites to an org or a project.",
-    "operator": "Every org and user, for the team that runs the stage. For root keys only.",
-    "admin": "Projects by UUID, in camel case. For people only.",
-    "platform": "One project, its primary key and its team. For people only.",
-    "tokens": "A project's keys, in camel case.",
-    "health": "For monitors.",
+    "verify": "Check your callers' credentials. Your backend calls this on every request.",
+    "accounts": "Sign up, sign in and manage your account.",
+    "orgs": "Organizations, with their usage and single sign-on settings.",
+    "projects": "Projects, with their usage and audit logs.",
+    "keys": "Organization keys and project keys.",
+    "members": "Members and their roles in organizations and projects.",
+    "invites": "Invites to an organization or a project.",
+    "operator": "Manage every organization and user in the stage. Requires a root key.",
+    "admin": "A compatibility API for projects, with UUIDs and camelCase fields. For signed-in users only.",
+    "platform": "A compatibility API for a project, its primary key and its members. For signed-in users only.",
+    "tokens": "A compatibility API for project keys, with camelCase fields.",
+    "health": "For uptime monitors.",
 }
 _TAG_OF_WORD = {"auth": "accounts", "whoami": "accounts", "me": "accounts", "api-keys": "keys", "transfer": "members"}
 
@@ -51,7 +51,7 @@ COMPONENTS = {
             "type": "apiKey",
             "in": "header",
             "name": "x-api-key",
-            "description": "An API key, for verify only. `Authorization: Api-Key …` works there too.",
+            "description": "An API key. Only the verify endpoints accept this header, or `Authorization: Api-Key …`.",
         },
         "root": {
             "type": "http",
@@ -61,44 +61,56 @@ COMPONENTS = {
         "person": {
             "type": "http",
             "scheme": "bearer",
-            "description": "The token of a sign-in, a JWT of the stage's OIDC provider, or a GitHub OAuth token.",
+            "description": (
+                "A session token, which signing in returns.\n\n"
+                "Operators: a JWT from the stage's OIDC provider, or a GitHub OAuth token, works too."
+            ),
         },
     },
     "parameters": {
-        "CurrentProject": _header("x-tenantry-project", "The id of the current project. A project key ignores it."),
-        "Project": _header("x-codespar-project", "Another name for `x-tenantry-project`. Two that differ are 400."),
-        "Org": _header(
-            "x-tenantry-org", "The id or slug of the current org. Left out: the one that the person joined first."
+        "CurrentProject": _header("x-tenantry-project", "The ID of the project to use. Ignored for project keys."),
+        "Project": _header(
+            "x-codespar-project", "An alias of `x-tenantry-project`. Sending both with different values returns 400."
         ),
-        "IdempotencyKey": _header("Idempotency-Key", "For 24 hours, a repeat with this key gets the first answer."),
+        "Org": _header(
+            "x-tenantry-org", "The ID or slug of the organization to use. Defaults to the first one that you joined."
+        ),
+        "IdempotencyKey": _header(
+            "Idempotency-Key",
+            "Makes retries safe. For 24 hours, repeating a request with this key returns the first response.",
+        ),
     },
 }
 
 VERIFY_HEADERS = {
-    f"x-tenantry-{name}": {"description": "The same as in the body.", "required": True, "schema": {"type": "string"}}
+    f"x-tenantry-{name}": {
+        "description": "The same value as in the body.",
+        "required": True,
+        "schema": {"type": "string"},
+    }
     for name in ("org-id", "project-id", "key-id", "role", "environment")
 }
 
 _PHRASES = {  # Python's own differ between its versions
-    400: "Bad input",
-    401: "Not signed in",
-    402: "The plan's limit is reached",
+    400: "Invalid request",
+    401: "Not authenticated",
+    402: "Plan limit reached",
     403: "Not allowed",
     404: "Not found",
-    409: "A conflict",
+    409: "Conflict",
     410: "Expired",
-    413: "Too large",
-    422: "Bad input",
+    413: "Request too large",
+    422: "Invalid request",
     429: "Too many requests",
-    500: "Our mistake",
-    503: "Try again",
+    500: "Server error",
+    503: "Temporarily unavailable",
 }
 _ERROR: dict[str, Json] = {
-    "error": {"type": "string", "description": "The code to branch on."},
-    "code": {"type": "string", "description": "The same, but for a 402."},
-    "message": {"type": "string", "description": "What was wrong and what to do. Its wording may change."},
+    "error": {"type": "string", "description": "A stable error code. Use this in your error handling."},
+    "code": {"type": "string", "description": "The same as `error`, except in a 402 response."},
+    "message": {"type": "string", "description": "A human-readable explanation. Its wording can change."},
     "status": {"type": "integer"},
-    "request_id": {"type": "string", "description": "Finds the request in the logs."},
+    "request_id": {"type": "string", "description": "The request's ID. Include it when you contact support."},
 }
 _LIMIT: dict[str, Json] = {
     "resource": {"type": "string"},
@@ -121,7 +133,7 @@ def error_schemas(codes: list[str]) -> Json:
 
 def success(status: HTTPStatus, schema: Json | None) -> str:
     if schema is None:
-        return "Done. The answer has no body."
+        return "Success. The response has no body."
     name = schema.get("items", schema)["$ref"].rpartition("/")[2]
     return f"{status.phrase}: {'a list of ' if 'items' in schema else ''}`{name}`."
 
@@ -132,7 +144,8 @@ def tag_of(surface: str, path: str) -> str:
         return surface
     if path.startswith("/v1/operator/"):
         return "operator"
-    return next(tag for word in reversed(path.split("/")) if (tag := _TAG_OF_WORD.get(word, word)) in TAGS)
+    words = path.removesuffix("/{domain}/verify").split("/")
+    return next(tag for word in reversed(words) if (tag := _TAG_OF_WORD.get(word, word)) in TAGS)
 
 
 def error(status: int, codes: list[str]) -> Json:
@@ -142,5 +155,5 @@ def error(status: int, codes: list[str]) -> Json:
         "x-error-codes": codes,
         "content": {"application/json": {"schema": schema}},
     }
-    retry_after = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
+    retry_after = {"Retry-After": {"description": "Seconds to wait before retrying.", "schema": {"type": "integer"}}}
     return response | {"headers": retry_after} if status in (429, 503) else response

@@ -57,9 +57,12 @@ class Whoami(TypedDict):
 def sign_up(context: RequestContext, body: Body[Signup]) -> Account:
     """Sign up.
 
-    Makes the user, their org, its default project and a first key, whose secret is `api_key`.
-    With `invite_token` the user joins that org instead, and `project` and `api_key` are null.
-    Where an email must be proven first there is no key, and an invited user's `org.role` is null until then.
+    Creates a user, their organization, its default project and a first API key. The key's secret is in `api_key`.
+
+    With `invite_token`, the user joins the inviting organization instead, and `project` and `api_key` are null.
+
+    If email verification is required, no key is created, and an invited user's `org.role` is null until they confirm
+    their email address.
     """
     done = signup.sign_up(context, body.read_as_attempt())
     return {
@@ -72,19 +75,28 @@ def sign_up(context: RequestContext, body: Body[Signup]) -> Account:
 
 @routes.post("/v1/auth/login", callers="anyone", refuses=NOT_SIGNED_IN)
 def log_in(context: RequestContext, body: Body[Login]) -> Session:
-    """Sign in with a password, for 12 hours."""
+    """Sign in.
+
+    Exchanges an email address and password for a session token that is valid for 12 hours.
+    """
     return session_shape(usecases.log_in(context, body.read_as_attempt()))
 
 
 @routes.post("/v1/auth/logout", status=204, callers="people")
 def log_out(gate: Gate) -> None:
-    """Sign out everywhere: revoke all of your sessions and grants. A provider's own tokens keep working."""
+    """Sign out everywhere.
+
+    Revokes all of your sessions and grants. Tokens issued by an external identity provider keep working.
+    """
     usecases.log_out(gate.person())
 
 
 @routes.post("/v1/auth/password-reset", status=202, callers="anyone", refuses=[Code.PASSWORDS_OFF])
 def request_password_reset(context: RequestContext, body: Body[ResetRequest]) -> Accepted:
-    """Mail a link that sets a new password."""
+    """Request a password reset.
+
+    Emails a link for choosing a new password.
+    """
     resets.request_reset(context, body.read_as_attempt())
     return {"message": "If that email has an account, a link is on its way."}
 
@@ -96,26 +108,36 @@ def request_password_reset(context: RequestContext, body: Body[ResetRequest]) ->
     refuses=[Code.USER_SUSPENDED, Code.PASSWORDS_OFF, Code.CANNOT_START_FRESH, Code.EMAIL_TAKEN, Code.EMAIL_UNPROVEN],
 )
 def confirm_password_reset(context: RequestContext, body: Body[ResetConfirmation]) -> None:
-    """Set a new password, and end all earlier sign-ins."""
+    """Reset a password.
+
+    Sets a new password and revokes all existing sessions.
+    """
     resets.confirm_reset(context, body.read_as_attempt())
 
 
 @routes.post("/v1/auth/verify-email", status=204, callers="people", refuses=[Code.EMAIL_TAKEN])
 def verify_email(gate: Gate, body: Body[EmailProof]) -> None:
-    """Prove your email, or complete a change of it, with the token of the mailed link."""
+    """Confirm your email address.
+
+    Takes the token from the emailed link. This also completes a change of email address.
+    """
     email_proof.confirm_email(gate.person(), body.read().token)
 
 
 @routes.post("/v1/auth/verify-email/resend", status=202, callers="people", refuses=[Code.MAIL_OFF])
 def resend_email_proof(gate: Gate) -> Accepted:
-    """Mail another link."""
+    """Resend the confirmation email."""
     email_proof.resend_link(gate.person())
     return {"message": "If an address of yours is not yet confirmed, a link is on its way."}
 
 
 @routes.get("/v1/whoami")
 def whoami(gate: Gate) -> Whoami:
-    """Show the caller, with their current org and project, and what they may do there. It spends no quota."""
+    """Get the current caller.
+
+    Returns the user or API key making the request, with its current organization, project and permissions. This request
+    doesn't count toward your quota.
+    """
     caller, org, project = gate.current_scope()
     role = project.project_role if project else None
     only = caller.key.permissions if isinstance(caller, KeyHolder) else None

@@ -22,7 +22,10 @@ class Credits(TypedDict):
 
 @routes.get("/v1/orgs/{org_id}/credits")
 def get_org_credits(gate: Gate, org_id: str, query: Query[Paging]) -> Credits:
-    """Get an org's prepaid balance, with its top-ups, newest first."""
+    """Get the credit balance.
+
+    Returns the organization's prepaid balance and its top-ups, newest first.
+    """
     access = gate.org(org_id)
     page = top_ups.list_top_ups(access, query.read_for(access, Action.READ_ORG_PLAN))
     data = list(map(top_up_shape, page.items))

@@ -23,24 +23,36 @@ class RevokedGrant(TypedDict):
 
 @routes.get("/v1/me/grants", callers="people")
 def list_my_grants(gate: Gate, query: Query[Paging]) -> List[GrantShape]:
-    """List the apps and agents that can act for you, newest first."""
+    """List your connected apps.
+
+    Returns a grant for each app or agent that can act on your behalf, newest first.
+    """
     return list_shape(grants.list_own(gate.person(), query.read()), grant_shape)
 
 
 @routes.delete("/v1/me/grants/{grant_id}", callers="people", refuses=[Code.GRANT_NOT_FOUND])
 def revoke_my_grant(gate: Gate, grant_id: str) -> RevokedGrant:
-    """Revoke a grant. Its tokens stop working at once."""
+    """Disconnect an app.
+
+    Revokes the grant. Its tokens stop working immediately.
+    """
     return {"id": grants.revoke_own(gate.person(), grant_id).id, "revoked": True}
 
 
 @routes.get("/v1/orgs/{org_id}/grants")
 def list_org_grants(gate: Gate, org_id: str, query: Query[Paging]) -> List[GrantShape]:
-    """List the agents that members have connected to the org's projects, newest first."""
+    """List an organization's agents.
+
+    Returns a grant for each agent that a member has connected to one of its projects, newest first.
+    """
     access = gate.org(org_id)
     return list_shape(grants.list_in_org(access, query.read_for(access, Action.LIST_AGENTS)), grant_shape)
 
 
 @routes.delete("/v1/orgs/{org_id}/grants/{grant_id}", refuses=[Code.GRANT_NOT_FOUND])
 def revoke_org_grant(gate: Gate, org_id: str, grant_id: str) -> RevokedGrant:
-    """Revoke an agent's grant. Its tokens stop working at once."""
+    """Disconnect an agent.
+
+    Revokes the grant. Its tokens stop working immediately.
+    """
     return {"id": grants.revoke_in_org(gate.org(org_id), grant_id).id, "revoked": True}

@@ -39,33 +39,48 @@ class RecoveryCodes(TypedDict):
 
 @routes.get("/v1/me/logins")
 def list_logins(gate: Gate) -> List[OwnLogin]:
-    """List your ways to sign in: your password, and the providers that you have connected."""
+    """List your sign-in methods.
+
+    Returns your password sign-in and the providers that you have connected.
+    """
     return {"data": own_logins.logins_of(gate.tx, gate.person().user), "next_cursor": None}
 
 
 @routes.delete("/v1/me/logins/{login_id}", refuses=[*_NOT_CONFIRMED, Code.LOGIN_NOT_FOUND, Code.LAST_LOGIN])
 def remove_login(gate: Gate, login_id: str, body: OptionalBody[LoginRemoval]) -> RemovedLogin:
-    """Remove a way to sign in. The sessions that came from it are signed out."""
+    """Remove a sign-in method.
+
+    Sessions that were started with this method are revoked.
+    """
     own_logins.remove_login(gate.account_holder(), login_id, body.read().password)
     return {"id": login_id, "removed": True}
 
 
 @routes.post("/v1/me/totp", refuses=[*_NOT_CONFIRMED, Code.EMAIL_UNPROVEN, Code.SECOND_FACTOR_ON])
 def begin_totp(gate: Gate, body: OptionalBody[NewFactor]) -> Totp:
-    """Get a secret for an authenticator app. Sign-in does not ask for a code until you confirm it."""
+    """Set up two-factor authentication.
+
+    Returns a secret for an authenticator app. Signing in doesn't require a code until you confirm the setup.
+    """
     enrolment = second_factor.begin(gate.account_holder(), body.read().password)
     return {"secret": enrolment.secret, "uri": enrolment.uri}
 
 
 @routes.post("/v1/me/totp/confirm", refuses=[Code.PASSWORDS_OFF, Code.SECOND_FACTOR_ON, Code.SECOND_FACTOR_OFF])
 def confirm_totp(gate: Gate, body: Body[FactorConfirmation]) -> RecoveryCodes:
-    """Turn on two-factor authentication, with a code from the app. Your other sessions are signed out."""
+    """Turn on two-factor authentication.
+
+    Confirms the setup with a code from your authenticator app. Your other sessions are revoked.
+    """
     return {"recovery_codes": second_factor.confirm(gate.account_holder(), body.read().code)}
 
 
 @routes.post("/v1/me/totp/recovery-codes", refuses=[*_NOT_CONFIRMED, Code.SECOND_FACTOR_OFF])
 def replace_recovery_codes(gate: Gate, body: Body[NewRecoveryCodes]) -> RecoveryCodes:
-    """Replace your recovery codes. The old ones stop working."""
+    """Replace your recovery codes.
+
+    Your old codes stop working.
+    """
     person, given = gate.account_holder(), body.read()
     return {"recovery_codes": second_factor.replace_recovery_codes(person, given.password, given.code)}
 

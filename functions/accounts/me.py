@@ -21,14 +21,20 @@ routes = Routes(V1, callers="people")
 
 @routes.patch("/v1/me")
 def update_me(gate: Gate, body: PatchBody[ProfileChanges]) -> User:
-    """Change your name. Member lists follow."""
+    """Update your name.
+
+    Member lists show the new name too.
+    """
     person = gate.person_with_own_login("change your name")
     return user_shape(profile.update_profile(person, body.read_over(lambda: user_shape(person.user))))
 
 
 @routes.delete("/v1/me", status=204, refuses=[Code.OWNS_ORG])
 def delete_me(gate: Gate) -> None:
-    """Delete your own user, and erase your name and email."""
+    """Delete your account.
+
+    Deletes your user and erases your name and email address.
+    """
     person = gate.account_holder()
     leaving.delete_user(person, person.user)
 
@@ -38,7 +44,11 @@ def delete_me(gate: Gate) -> None:
     refuses=[Code.PASSWORDS_OFF, Code.RECENT_SIGN_IN_REQUIRED, Code.EMAIL_UNPROVEN, Code.EMAIL_TAKEN],
 )
 def change_password(gate: Gate, body: Body[PasswordChange]) -> Session:
-    """Change your password, or set a first one. Every session ends, this one too, so go on with the new token."""
+    """Change your password.
+
+    Also sets a first password if you don't have one. All of your sessions are revoked, including this one, so use the
+    new token from the response.
+    """
     return session_shape(profile.change_password(gate.account_holder(), body.read()))
 
 
@@ -48,7 +58,10 @@ def change_password(gate: Gate, body: Body[PasswordChange]) -> Session:
     refuses=[Code.PASSWORDS_OFF, Code.EMAIL_TAKEN, Code.MAIL_OFF, Code.SECOND_FACTOR_REQUIRED],
 )
 def change_email(gate: Gate, body: Body[EmailChange]) -> Accepted:
-    """Start a change of email. It completes when you prove the new address, through `/v1/auth/verify-email`."""
+    """Change your email address.
+
+    The change takes effect once you confirm the new address with `POST /v1/auth/verify-email`.
+    """
     if email_proof.request_email_change(gate.account_holder(), body.read()) == "cancelled":
         return {"message": "The change of email is cancelled."}
     return {"message": "A link is on its way to the new address."}
@@ -56,6 +69,9 @@ def change_email(gate: Gate, body: Body[EmailChange]) -> Accepted:
 
 @routes.get("/v1/me/export")
 def export_me(gate: Gate) -> PersonalData:
-    """Download what is stored about you, without secrets."""
+    """Export your data.
+
+    Returns the data stored about you, except secrets.
+    """
     person = gate.person_with_own_login("download your data")
     return personal_data(person.tx, person.user)

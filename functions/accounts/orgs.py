@@ -43,7 +43,7 @@ class ProjectUsage(Counted):
 
 @routes.get("/v1/orgs", refuses=[Code.NO_ACTIVE_ORG])
 def list_orgs(gate: Gate, query: Query[Paging]) -> List[Org]:
-    """List your orgs."""
+    """List your organizations."""
     return list_shape(usecases.list_orgs(gate.orgs(), query.read()), org_shape)
 
 
@@ -55,19 +55,28 @@ def list_orgs(gate: Gate, query: Query[Paging]) -> List[Org]:
     refuses=[*_BAD_SLUG, Code.SIGNUP_CLOSED, Code.LIMIT_REACHED],
 )
 def create_org(gate: Gate, body: Body[NewOrg]) -> Org:
-    """Create an org, with its default project."""
+    """Create an organization.
+
+    Also creates its default project.
+    """
     return org_shape(usecases.create_org(gate.person_with_own_login("create an org"), body.read()))
 
 
 @routes.get("/v1/orgs/{org_id}")
 def get_org(gate: Gate, org_id: str) -> OrgWithPlan:
-    """Get an org with its plan's limits, and what is used of them."""
+    """Get an organization.
+
+    Includes its plan's limits and its current usage.
+    """
     return _with_plan(gate.org(org_id))
 
 
 @routes.patch("/v1/orgs/{org_id}", refuses=[*_BAD_SLUG, Code.FEATURE_MISSING, Code.SSO_INACTIVE, Code.LAST_LOGIN])
 def update_org(gate: Gate, org_id: str, body: PatchBody[OrgChanges]) -> Org:
-    """Change an org's name or slug. Its owner can also change its sign-in policy."""
+    """Update an organization.
+
+    Changes its name or slug. The owner can also change the sign-in policy.
+    """
     access = gate.org(org_id)
     changes = body.read_over_for(lambda: _with_plan(access), access, Action.UPDATE_ORG)
     return org_shape(usecases.update_org(access, changes))
@@ -75,7 +84,10 @@ def update_org(gate: Gate, org_id: str, body: PatchBody[OrgChanges]) -> Org:
 
 @routes.delete("/v1/orgs/{org_id}", callers="people and root keys", refuses=[Code.ORG_NOT_EMPTY])
 def delete_org(gate: Gate, org_id: str) -> DeletedOrg:
-    """Delete an org that has only its default project left."""
+    """Delete an organization.
+
+    Delete all of its projects except the default project first.
+    """
     access = gate.org(org_id)
     usecases.delete_org(access)
     return {"id": access.org.id, "deleted": True}
@@ -83,7 +95,10 @@ def delete_org(gate: Gate, org_id: str) -> DeletedOrg:
 
 @routes.get("/v1/orgs/{org_id}/audit")
 def list_org_audit(gate: Gate, org_id: str, query: Query[AuditFilter]) -> List[AuditRecord]:
-    """Read an org's audit log, newest first."""
+    """List an organization's audit log.
+
+    Returns entries newest first.
+    """
     access = gate.org(org_id)
     wanted = query.read_for(access, Action.READ_ORG_AUDIT)
     return list_shape(audit.list_entries(access, wanted, wanted.matches), audit_record)
@@ -91,7 +106,10 @@ def list_org_audit(gate: Gate, org_id: str, query: Query[AuditFilter]) -> List[A
 
 @routes.get("/v1/orgs/{org_id}/usage")
 def list_org_usage(gate: Gate, org_id: str, query: Query[MonthlyUsage]) -> List[ProjectUsage]:
-    """Count a month's verifications, credits and refused calls by project. One that was not used is left out."""
+    """Get an organization's usage.
+
+    Returns one month's requests, credits and rejected requests for each project. Projects with no usage are omitted.
+    """
     access = gate.org(org_id)
     page = usage.org_usage(access, query.read_for(access, Action.READ_ORG_PLAN))
     return list_shape(page, lambda row: ProjectUsage(project_id=row.project_id, **counted_shape(row.use)))

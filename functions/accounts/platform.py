@@ -18,5 +18,8 @@ class PlatformLogin(Login, LenientInput):
 
 @routes.post("/platform/v1/auth/login", callers="anyone", refuses=NOT_SIGNED_IN)
 def platform_log_in(context: RequestContext, body: Body[PlatformLogin]) -> Session:
-    """Sign in with a password, for 12 hours."""
+    """Sign in.
+
+    Exchanges an email address and password for a session token that is valid for 12 hours.
+    """
     return session_shape(usecases.log_in(context, body.read_as_attempt()))

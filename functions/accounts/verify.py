@@ -18,11 +18,13 @@ routes = Routes(V1)
 
 @routes.get("/v1/verify/caller", callers="keys and people", forwarded=True, refuses=[*REFUSALS, Code.NO_ACTIVE_ORG])
 def verify_caller(gate: Gate, query: RequestPart[CallerDemands]) -> WithHeaders[CallerVerification]:
-    """Check a key, a signed-in person or an agent, and learn their project.
+    """Verify a key, user or agent.
 
-    It is `GET /v1/verify`, with `user_id` set and `key_id` null for a person. Their `role` is the one on the current
-    project, and their call spends rate, quotas and credits as a key's does. An agent's token works only with its
-    `resource`.
+    Works like `GET /v1/verify`, and also accepts signed-in users and agents. For a user, `user_id` is set, `key_id` is
+    null, and `role` is their role on the current project.
+
+    A user's request counts toward rate limits, quotas and credits just as a key's does. An agent's token only works
+    with its `resource`.
     """
     pairs = query.http.query_pairs
     spending.expect_to_charge(gate, pairs)

@@ -12,5 +12,8 @@ class Health(TypedDict):
 
 @routes.get("/health", callers="anyone")
 def health() -> Health:
-    """Check that the API answers. It reads nothing from the table."""
+    """Check health.
+
+    Confirms that the API is responding. This doesn't read from the database.
+    """
     return {"status": "ok"}

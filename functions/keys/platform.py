@@ -24,7 +24,10 @@ class RevokedPrimaryKey(TypedDict):
     "/platform/v1/projects/{project_id}/keys/rotate", idempotent=True, refuses=[Code.KEY_REVOKED, Code.LIMIT_REACHED]
 )
 def platform_rotate_key(gate: Gate, project_id: str) -> RotatedPrimaryKey:
-    """Issue the project's primary key, or give it a new secret. The previous one works for 24 hours."""
+    """Rotate the primary key.
+
+    Creates the project's primary key, or gives it a new secret. The previous secret works for 24 hours.
+    """
     access = gate.project(project_id)
     issued = usecases.rotate_key(access, usecases.primary_key(access), Rotation())
     return {"api_key": issued.secret, "rotated_at": issued.issued_at}
@@ -32,6 +35,9 @@ def platform_rotate_key(gate: Gate, project_id: str) -> RotatedPrimaryKey:
 
 @routes.delete("/platform/v1/projects/{project_id}/keys/revoke", refuses=[Code.ALREADY_REVOKED])
 def platform_revoke_key(gate: Gate, project_id: str) -> RevokedPrimaryKey:
-    """Revoke the project's primary key for good. Its other keys go on working."""
+    """Revoke the primary key.
+
+    This can't be undone. The project's other keys keep working.
+    """
     access = gate.project(project_id)
     return {"revoked_at": usecases.revoke_key(access, usecases.primary_key(access)).revoked_at}

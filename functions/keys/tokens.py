@@ -58,31 +58,43 @@ class RevokedToken(TypedDict):
 
 @routes.get(_BY_SLUGS, refuses=[Code.NO_ACTIVE_ORG])
 def list_tokens_by_slug(gate: Gate, org_slug: str, project_slug: str) -> list[Token]:
-    """List a project's tokens, without their secrets."""
+    """List tokens by project slug.
+
+    Secrets aren't included.
+    """
     return _list(gate.project_in(org_slug, slug=project_slug))
 
 
 @routes.post(_BY_SLUGS, status=201, idempotent=True, refuses=UNMINTABLE)
 def create_token_by_slug(gate: Gate, org_slug: str, project_slug: str, body: Body[NewToken]) -> CreatedToken:
-    """Create a token. Its secret is shown this once."""
+    """Create a token by project slug.
+
+    The secret is only shown once.
+    """
     return _create(gate.project_in(org_slug, slug=project_slug), body)
 
 
 @routes.delete(_BY_SLUGS + "/{token_id}", refuses=[*UNREVOKABLE, Code.NO_ACTIVE_ORG])
 def revoke_token_by_slug(gate: Gate, org_slug: str, project_slug: str, token_id: str) -> RevokedToken:
-    """Revoke a token."""
+    """Revoke a token by project slug."""
     return _revoke(gate.project_in(org_slug, slug=project_slug), token_id)
 
 
 @routes.get(_BY_IDS, refuses=[Code.NO_ACTIVE_ORG])
 def list_tokens(gate: Gate, org_id: str, project_id: str) -> list[Token]:
-    """List a project's tokens, without their secrets."""
+    """List tokens.
+
+    Returns a project's tokens. Secrets aren't included.
+    """
     return _list(gate.project_in(org_id, project_id=project_id))
 
 
 @routes.post(_BY_IDS, status=201, idempotent=True, refuses=UNMINTABLE)
 def create_token(gate: Gate, org_id: str, project_id: str, body: Body[NewToken]) -> CreatedToken:
-    """Create a token. Its secret is shown this once."""
+    """Create a token.
+
+    The secret is only shown once.
+    """
     return _create(gate.project_in(org_id, project_id=project_id), body)
 
 

@@ -22,9 +22,10 @@ class IssuedApiKey(ApiKey):
 
 @routes.post("/v1/api-keys", status=201, idempotent=True, refuses=[*UNMINTABLE, Code.ENVIRONMENT_MISMATCH])
 def mint_key(gate: Gate, body: Body[NewKey]) -> IssuedApiKey:
-    """Mint an org key, or one that is pinned to a project.
+    """Create an API key.
 
-    The secret is in `key`, and is never shown again.
+    Creates an organization key, or a project key if you pass `project_id`. The secret is returned in `key` and is only
+    shown once.
     """
     access = gate.project_or_org(body.project_id())
     return _issued_shape(usecases.mint_key(access, body.read_for(access, privileges.managing(access))))
@@ -32,7 +33,10 @@ def mint_key(gate: Gate, body: Body[NewKey]) -> IssuedApiKey:
 
 @routes.get("/v1/api-keys", refuses=[Code.NO_ACTIVE_ORG])
 def list_keys(gate: Gate, query: Query[KeyFilter]) -> List[ApiKey]:
-    """List the org keys, or one project's keys, the revoked ones included."""
+    """List API keys.
+
+    Returns the organization keys, or one project's keys if you pass `project_id`. Revoked keys are included.
+    """
     access = gate.project_or_org(query.project_id())
     wanted = query.read_for(access, privileges.listing(access))
     return list_shape(
@@ -42,15 +46,22 @@ def list_keys(gate: Gate, query: Query[KeyFilter]) -> List[ApiKey]:
 
 @routes.get("/v1/api-keys/{key_id}", refuses=[Code.KEY_NOT_FOUND, Code.ROLE_EXCEEDS_CALLER])
 def get_key(gate: Gate, key_id: str) -> ApiKey:
-    """Get a key, without its secret."""
+    """Get an API key.
+
+    The secret isn't included.
+    """
     return key_shape(usecases.get_key(gate.scope_of("key", key_id, no_such_key()), key_id))
 
 
 @routes.patch("/v1/api-keys/{key_id}", refuses=_UNCHANGEABLE)
 def update_key(gate: Gate, key_id: str, body: PatchBody[KeyChanges]) -> ApiKey:
-    """Rename, disable, narrow or widen a key. It holds from the next request, for the previous secret too.
+    """Update an API key.
 
-    You need the right to mint the key both as it was and as it becomes. Disabling needs only the right to revoke it.
+    Renames or disables a key, or changes its restrictions. Changes take effect on the next request, and also apply to
+    the key's previous secret.
+
+    You need permission to create the key with both its old and its new settings. To disable a key, you only need
+    permission to revoke it.
     """
     access = gate.scope_of("key", key_id, no_such_key())
     key = usecases.find_key(access, key_id)
@@ -62,10 +73,12 @@ def update_key(gate: Gate, key_id: str, body: PatchBody[KeyChanges]) -> ApiKey:
 
 @routes.post("/v1/api-keys/{key_id}/rotate", idempotent=True, refuses=_UNCHANGEABLE)
 def rotate_key(gate: Gate, key_id: str, body: OptionalBody[Rotation]) -> IssuedApiKey:
-    """Give a key a new secret.
+    """Rotate an API key.
 
-    The previous one works until `grace_expires_at` or the next rotation. Send an `Idempotency-Key`: without one,
-    a retry rotates again and ends the secret that your workers still use.
+    Gives the key a new secret. The previous secret works until `grace_expires_at` or the next rotation.
+
+    Send an `Idempotency-Key` header. Without one, a retry rotates the key again and invalidates the secret that your
+    servers are still using.
     """
     access = gate.scope_of("key", key_id, no_such_key())
     key = usecases.find_key(access, key_id)
@@ -74,7 +87,10 @@ def rotate_key(gate: Gate, key_id: str, body: OptionalBody[Rotation]) -> IssuedA
 
 @routes.delete("/v1/api-keys/{key_id}", refuses=UNREVOKABLE)
 def revoke_key(gate: Gate, key_id: str) -> ApiKey:
-    """Revoke a key, with its previous secret, at once and for good."""
+    """Revoke an API key.
+
+    Takes effect immediately and can't be undone. The key's previous secret stops working too.
+    """
     access = gate.scope_of("key", key_id, no_such_key())
     return key_shape(usecases.revoke_key(access, usecases.find_key(access, key_id)))
 

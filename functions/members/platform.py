@@ -60,9 +60,10 @@ class PlatformMembers(TypedDict):
 
 @routes.get("/platform/v1/projects/{project_id}/members")
 def platform_list_members(gate: Gate, project_id: str) -> PlatformMembers:
-    """List everyone with access to a project, in the order of their invites.
+    """List project members.
 
-    Only the project's owner is listed as `owner`. The org's owner is otherwise listed as `admin`.
+    Returns everyone with access to the project, in the order that they were invited. Only the project's owner is listed
+    as `owner`. If someone else owns the organization, they are listed as `admin`.
     """
     access = gate.project(project_id)
     owner_id = view(access).owner_id
@@ -77,7 +78,7 @@ def platform_list_members(gate: Gate, project_id: str) -> PlatformMembers:
 def platform_update_member(
     gate: Gate, project_id: str, user_id: str, body: PatchBody[PlatformRoleChange]
 ) -> PlatformRole:
-    """Change a person's role on a project."""
+    """Update a member's role."""
     access = gate.project(project_id)
     change = body.read_over_for(
         lambda: _shape(on_project.managed_member(access, user_id), view(access).owner_id),
@@ -92,7 +93,10 @@ def platform_update_member(
     "/platform/v1/projects/{project_id}/members/{user_id}", refuses=[Code.MEMBER_NOT_FOUND, Code.CANNOT_REMOVE_OWNER]
 )
 def platform_remove_member(gate: Gate, project_id: str, user_id: str) -> RemovedMember:
-    """End a person's access to a project, even if their org role would give it."""
+    """Remove a project member.
+
+    The member loses access to the project, even if their organization role would grant it.
+    """
     on_project.end_access(gate.project(project_id), user_id)
     return {"removed": True, "user_id": user_id}
 
@@ -107,7 +111,10 @@ def platform_send_invite(gate: Gate, project_id: str, body: Body[PlatformNewInvi
 
 @routes.post("/platform/v1/invites/accept", refuses=UNACCEPTABLE)
 def platform_accept_invite(gate: Gate, body: Body[PlatformInviteToken]) -> Acceptance:
-    """Accept an invite that was sent to your email."""
+    """Accept an invite.
+
+    The invite must have been sent to your email address.
+    """
     return acceptance_shape(accepting.accept_invite(gate.invitee(), body.read().token))
 
 

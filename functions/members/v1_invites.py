@@ -51,9 +51,10 @@ class Acceptance(TypedDict):
 
 @routes.post("/v1/invites", status=201, idempotent=True, refuses=[*UNSENDABLE, Code.NO_ACTIVE_ORG])
 def send_invite(gate: Gate, body: Body[NewInvite]) -> SentInvite:
-    """Invite someone to the current org, or to one project.
+    """Send an invite.
 
-    The invite stands even when its mail could not be sent; pass on `accept_url` yourself then.
+    Invites someone to the current organization, or to one project. The invite is valid even if its email can't be sent.
+    In that case, share `accept_url` yourself.
     """
     access = gate.project_or_org(body.project_id())
     return sent_shape(usecases.send_invite(access, body.read_for(access, validity.sending(access.project_id))))
@@ -61,7 +62,7 @@ def send_invite(gate: Gate, body: Body[NewInvite]) -> SentInvite:
 
 @routes.get("/v1/invites", refuses=[Code.NO_ACTIVE_ORG])
 def list_invites(gate: Gate, query: Query[InviteFilter]) -> List[Invite]:
-    """List the pending invites."""
+    """List pending invites."""
     access = gate.project_or_org(query.project_id())
     return list_shape(usecases.list_invites(access, query.read_for(access, usecases.listing(access))), _shape)
 
@@ -75,7 +76,10 @@ def revoke_invite(gate: Gate, invite_id: str) -> RevokedInvite:
 
 @routes.post("/v1/invites/accept", callers="people", refuses=UNACCEPTABLE)
 def accept_invite(gate: Gate, body: Body[InviteToken]) -> Acceptance:
-    """Accept an invite that was sent to your email."""
+    """Accept an invite.
+
+    The invite must have been sent to your email address.
+    """
     return acceptance_shape(accepting.accept_invite(gate.invitee(), body.read().token))
 
 

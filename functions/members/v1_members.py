@@ -59,13 +59,19 @@ class RemovedMember(TypedDict):
 
 @routes.get("/v1/projects/{project_id}/members")
 def list_project_members(gate: Gate, project_id: str) -> ProjectMembers:
-    """List everyone with access to a project, the highest role first."""
+    """List project members.
+
+    Returns everyone with access to the project, highest role first.
+    """
     return {"members": [_shape(member) for member in on_project.list_members(gate.project(project_id))]}
 
 
 @routes.post("/v1/projects/{project_id}/members", refuses=[*_ON_A_MEMBER, Code.REQUIRES_ORG_ADMIN])
 def set_override(gate: Gate, project_id: str, body: Body[NewOverride]) -> Member:
-    """Give a member of the org another role on one project."""
+    """Set a project role.
+
+    Gives an organization member a different role on one project. This overrides their organization role.
+    """
     access = gate.project_for_overrides(project_id)
     new = body.read_for(access, Action.MANAGE_OVERRIDES)
     return _shape(on_project.set_override(access, new.user_id, new.role, must_exist=False))
@@ -73,7 +79,10 @@ def set_override(gate: Gate, project_id: str, body: Body[NewOverride]) -> Member
 
 @routes.patch("/v1/projects/{project_id}/members/{user_id}", refuses=_ON_AN_OVERRIDE)
 def update_override(gate: Gate, project_id: str, user_id: str, body: PatchBody[OverrideChange]) -> Member:
-    """Change the role of an override."""
+    """Update a project role.
+
+    Changes the role that overrides a member's organization role on this project.
+    """
     access = gate.project_for_overrides(project_id)
     change = body.read_over_for(
         lambda: _shape(on_project.overridden_member(access, user_id)), access, Action.MANAGE_OVERRIDES
@@ -83,21 +92,30 @@ def update_override(gate: Gate, project_id: str, user_id: str, body: PatchBody[O
 
 @routes.delete("/v1/projects/{project_id}/members/{user_id}", refuses=_ON_AN_OVERRIDE)
 def remove_override(gate: Gate, project_id: str, user_id: str) -> RemovedMember:
-    """Remove an override, so that the person has their org role again."""
+    """Remove a project role.
+
+    The member's organization role applies to the project again.
+    """
     on_project.remove_override(gate.project_for_overrides(project_id), user_id)
     return {"user_id": user_id, "removed": True}
 
 
 @routes.post("/v1/projects/{project_id}/transfer", callers="people and root keys", refuses=[Code.MEMBER_NOT_FOUND])
 def transfer_project(gate: Gate, project_id: str, body: Body[Transfer]) -> Project:
-    """Hand a project to someone in its org. The former owner becomes its admin."""
+    """Transfer a project.
+
+    The new owner must belong to the project's organization. The previous owner becomes a project admin.
+    """
     access = gate.project(project_id)
     return project_shape(on_project.transfer_project(access, body.read_for(access, Action.TRANSFER_PROJECT).user_id))
 
 
 @routes.get("/v1/orgs/{org_id}/members")
 def list_org_members(gate: Gate, org_id: str, query: Query[MemberFilter]) -> List[Member]:
-    """List an org's members, in the order of joining."""
+    """List organization members.
+
+    Returns members in the order that they joined.
+    """
     access = gate.org(org_id)
     wanted = query.read_for(access, Action.LIST_ORG_MEMBERS)
     page = in_org.list_members(access, wanted, wanted.matches)
@@ -111,14 +129,20 @@ def list_org_members(gate: Gate, org_id: str, query: Query[MemberFilter]) -> Lis
     refuses=[Code.USER_NOT_FOUND, Code.ALREADY_MEMBER, Code.LIMIT_REACHED],
 )
 def add_org_member(gate: Gate, org_id: str, body: Body[NewMember]) -> Member:
-    """Add a user to an org, with no invite and whatever its plan allows. Repeating the request changes nothing."""
+    """Add a member without an invite.
+
+    Adds a user to an organization, even if its plan's member limit is reached. Repeating the request has no effect.
+    """
     access = gate.org(org_id)
     return _org_shapes(access, users.add_to_org(access, body.read_for(access, Action.ADD_ORG_MEMBER)))[0]
 
 
 @routes.patch("/v1/orgs/{org_id}/members/{user_id}", refuses=[*_ON_A_MEMBER, Code.ROLE_EXCEEDS_CALLER])
 def update_org_member(gate: Gate, org_id: str, user_id: str, body: PatchBody[OrgRoleChange]) -> Member:
-    """Change a person's role in the org. The owner can also exempt them from SSO."""
+    """Update a member.
+
+    Changes a member's organization role. The owner can also exempt a member from SSO.
+    """
     access = gate.org(org_id)
     change = body.read_over_for(
         lambda: _org_shapes(access, in_org.managed_member(access, user_id))[0], access, Action.MANAGE_ORG_MEMBERS
@@ -128,7 +152,10 @@ def update_org_member(gate: Gate, org_id: str, user_id: str, body: PatchBody[Org
 
 @routes.delete("/v1/orgs/{org_id}/members/{user_id}", refuses=_ON_A_MEMBER)
 def remove_org_member(gate: Gate, org_id: str, user_id: str) -> RemovedMember:
-    """Remove a person from the org, or leave it. All their access ends at once."""
+    """Remove a member.
+
+    The member loses all access immediately. To leave an organization, pass your own user ID.
+    """
     in_org.remove_member(gate.org_even_if_barred(org_id), user_id)
     return {"user_id": user_id, "removed": True}
 
@@ -139,7 +166,10 @@ def remove_org_member(gate: Gate, org_id: str, user_id: str) -> RemovedMember:
     refuses=[Code.MEMBER_NOT_FOUND, Code.LIMIT_REACHED, Code.LAST_LOGIN],
 )
 def transfer_org(gate: Gate, org_id: str, body: Body[Transfer]) -> Org:
-    """Hand the org to one of its members. The former owner becomes an admin."""
+    """Transfer an organization.
+
+    The new owner must be a member. The previous owner becomes an admin.
+    """
     access = gate.org(org_id)
     return org_shape(in_org.transfer_org(access, body.read_for(access, Action.TRANSFER_ORG).user_id))
 

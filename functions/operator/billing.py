@@ -18,28 +18,35 @@ routes = Routes(V1, callers="root keys")
 
 @routes.post("/v1/operator/orgs/{org_id}/credits", status=201, refuses=[Code.REFERENCE_TAKEN])
 def operator_add_credits(gate: Gate, org_id: str, body: Body[NewTopUp]) -> TopUp:
-    """Add to an org's prepaid balance.
+    """Add credits.
 
-    A `reference` works once in an org, for good. A repeat with the same amount gets the first result.
+    Adds to an organization's prepaid balance. Each `reference` can only ever be used once per organization. Repeating
+    it with the same amount returns the original result.
     """
     return top_up_shape(top_ups.add_credits(enter_org(gate.operator(Action.OPERATE_STAGE), org_id), body.read()))
 
 
 @routes.post("/v1/operator/charges", status=201, idempotent=True)
 def operator_record_charge(gate: Gate, body: Body[NewCharge]) -> Charge:
-    """Charge credits for work whose size is known only afterwards.
+    """Record a charge.
 
-    `Idempotency-Key` is required, and is remembered for 7 days. The project or the org may have been deleted. A charge
-    can take the balance below zero, and takes up to 10 seconds to show.
+    Charges credits for work whose cost is only known afterwards. `Idempotency-Key` is required, and is remembered for 7
+    days.
+
+    You can charge a project or organization that has been deleted. A charge can make the balance negative, and takes up
+    to 10 seconds to appear.
     """
     return charge_shape(charges.record_charge(gate.operator(Action.RECORD_CHARGE), body.read()))
 
 
 @routes.get("/v1/operator/usage")
 def operator_list_usage(gate: Gate, query: Query[Period]) -> List[OrgUsage]:
-    """List each org's usage in a period, to bill from. Deleted orgs are included, and orgs without usage are not.
+    """List billable usage.
 
-    A page can be short or empty. Go on until `next_cursor` is null.
+    Returns each organization's usage in a period. Deleted organizations are included, and organizations with no usage
+    are omitted.
+
+    A page can be short or empty. Keep paging until `next_cursor` is null.
     """
     page = bill.usage_of_orgs(gate.operator(Action.READ_STAGE), query.read())
     return {"data": page.items, "next_cursor": page.next_cursor}

@@ -34,9 +34,10 @@ class ImportOutcomes(TypedDict):
 
 @routes.post("/v1/operator/keys/lookup")
 def operator_look_up_key(gate: Gate, body: Body[FoundSecret]) -> FoundKey:
-    """Learn which key a secret is. It spends and stamps nothing.
+    """Look up a key by its secret.
 
-    A secret that can never work again, because it was revoked or rotated away, is 404.
+    This doesn't count as a use of the key. Returns 404 for a secret that can never work again because it was revoked or
+    replaced by a rotation.
     """
     key = usecases.look_up_key(gate.operator(Action.READ_STAGE), body.read().key)
     return {**key_shape(key), "org_id": key.org_id}
@@ -44,9 +45,10 @@ def operator_look_up_key(gate: Gate, body: Body[FoundSecret]) -> FoundKey:
 
 @routes.post("/v1/operator/keys/import")
 def operator_import_keys(gate: Gate, body: Body[KeyImport]) -> ImportOutcomes:
-    """Import up to 100 keys by their hashes. The outcomes come in the same order.
+    """Import API keys.
 
-    Importing a hash again gives the same `id` and changes nothing, so it is safe to repeat the request.
+    Imports up to 100 keys by their hashes, and returns the results in the same order. The request is safe to repeat:
+    importing a hash again returns the same `id` and changes nothing.
     """
     operator = gate.operator(Action.OPERATE_STAGE)
     return {"data": [_outcome_shape(importing.import_key(operator, row)) for row in body.read().keys]}

@@ -12,11 +12,17 @@ routes = Routes(V1, callers="root keys")
 
 @routes.get("/v1/operator/product")
 def operator_get_product(gate: Gate) -> ProductDocument:
-    """Get the product file, as it was applied."""
+    """Get the product file.
+
+    Returns the file as it was last applied.
+    """
     return usecases.stored_product(gate.operator(Action.READ_STAGE)).document
 
 
 @routes.put("/v1/operator/product")
 def operator_put_product(gate: Gate, body: Body[ProductFile]) -> ProductDocument:
-    """Replace the product file. It reaches every instance within 10 seconds."""
+    """Replace the product file.
+
+    Takes effect everywhere within 10 seconds.
+    """
     return usecases.apply_product(gate.operator(Action.OPERATE_STAGE), body.read()).product.document

@@ -53,25 +53,34 @@ class Delivery(TypedDict):
 
 @routes.post(_ALL, status=201, idempotent=True, refuses=[Code.LIMIT_REACHED])
 def create_webhook(gate: Gate, body: Body[NewWebhook]) -> WebhookWithSecret:
-    """Add an endpoint for events. Its secret is shown this once."""
+    """Create a webhook endpoint.
+
+    The signing secret is only shown once.
+    """
     return _with_secret(usecases.create_webhook(gate.operator(Action.OPERATE_STAGE), body.read()))
 
 
 @routes.get(_ALL)
 def list_webhooks(gate: Gate, query: Query[Paging]) -> List[Webhook]:
-    """List the endpoints, without their secrets."""
+    """List webhook endpoints.
+
+    Secrets aren't included.
+    """
     return list_shape(usecases.list_webhooks(gate.operator(Action.READ_STAGE), query.read()), _shape)
 
 
 @routes.get(_ONE)
 def get_webhook(gate: Gate, webhook_id: str) -> Webhook:
-    """Get an endpoint."""
+    """Get a webhook endpoint."""
     return _shape(usecases.find_webhook(gate.operator(Action.READ_STAGE), webhook_id))
 
 
 @routes.patch(_ONE)
 def update_webhook(gate: Gate, webhook_id: str, body: PatchBody[WebhookChanges]) -> Webhook:
-    """Change an endpoint. While it is disabled it misses new events, and those that are pending wait."""
+    """Update a webhook endpoint.
+
+    While an endpoint is disabled, it misses new events and its pending deliveries are paused.
+    """
     operator = gate.operator(Action.OPERATE_STAGE)
     webhook = usecases.find_webhook(operator, webhook_id)
     return _shape(usecases.update_webhook(operator, webhook, body.read_over(lambda: _shape(webhook))))
@@ -79,7 +88,10 @@ def update_webhook(gate: Gate, webhook_id: str, body: PatchBody[WebhookChanges])
 
 @routes.delete(_ONE)
 def delete_webhook(gate: Gate, webhook_id: str) -> DeletedWebhook:
-    """Delete an endpoint. Nothing more is sent to it."""
+    """Delete a webhook endpoint.
+
+    No more events are sent to it.
+    """
     operator = gate.operator(Action.OPERATE_STAGE)
     usecases.delete_webhook(operator, usecases.find_webhook(operator, webhook_id))
     return {"id": webhook_id, "deleted": True}
@@ -87,27 +99,39 @@ def delete_webhook(gate: Gate, webhook_id: str) -> DeletedWebhook:
 
 @routes.post(_ONE + "/rotate", idempotent=True)
 def rotate_webhook_secret(gate: Gate, webhook_id: str) -> WebhookWithSecret:
-    """Give an endpoint a new secret. Both sign for a day."""
+    """Rotate a signing secret.
+
+    For 24 hours, deliveries are signed with both the old and the new secret.
+    """
     operator = gate.operator(Action.OPERATE_STAGE)
     return _with_secret(usecases.rotate_secret(operator, usecases.find_webhook(operator, webhook_id)))
 
 
 @routes.get(_ONE + "/deliveries")
 def list_deliveries(gate: Gate, webhook_id: str, query: Query[Paging]) -> List[Delivery]:
-    """List 30 days of an endpoint's deliveries, newest first."""
+    """List deliveries.
+
+    Returns an endpoint's deliveries from the last 30 days, newest first.
+    """
     webhook = usecases.find_webhook(gate.operator(Action.READ_STAGE), webhook_id)
     return list_shape(usecases.list_deliveries(webhook, query.read()), _delivery_shape)
 
 
 @routes.post(_ALL + "/deliveries/{delivery_id}/retry")
 def retry_delivery(gate: Gate, delivery_id: str) -> Delivery:
-    """Send a delivery again, with the same `webhook-id`."""
+    """Retry a delivery.
+
+    Sends the delivery again with the same `webhook-id`.
+    """
     return _delivery_shape(usecases.retry_delivery(gate.operator(Action.OPERATE_STAGE), delivery_id))
 
 
 @routes.post(_ONE + "/deliveries/{delivery_id}/retry")
 def retry_delivery_of_webhook(gate: Gate, webhook_id: str, delivery_id: str) -> Delivery:
-    """Send one of this endpoint's deliveries again, with the same `webhook-id`."""
+    """Retry an endpoint's delivery.
+
+    Sends the delivery again with the same `webhook-id`.
+    """
     return _delivery_shape(usecases.retry_delivery(gate.operator(Action.OPERATE_STAGE), delivery_id, webhook_id))
 
 

@@ -29,7 +29,9 @@ class AdminNewProject(LenientInput):
 
 class AdminProjectUpdate(LenientPatch):
     name: KeptName
-    slug: Annotated[str | None, Field(description="Accepted only as it already is.")] = None
+    slug: Annotated[
+        str | None, Field(description="Can't be changed. If you send it, it must have its current value.")
+    ] = None
 
 
 class AdminProjectId(TypedDict):
@@ -46,7 +48,10 @@ class AdminProject(AdminProjectId):
 
 @routes.get("/api/admin/projects", refuses=[Code.NO_ACTIVE_ORG])
 def admin_list_projects(gate: Gate) -> list[AdminProject]:
-    """List all of the current account's projects."""
+    """List projects.
+
+    Returns all projects in the current account.
+    """
     return [_shape(project) for project in listing.all_projects(gate.org())]
 
 
@@ -57,7 +62,10 @@ def admin_list_projects(gate: Gate) -> list[AdminProject]:
     refuses=[*BAD_SLUG, Code.NO_ACTIVE_ORG, Code.PROJECT_LIMIT_REACHED],
 )
 def admin_create_project(gate: Gate, body: Body[AdminNewProject]) -> AdminProjectId:
-    """Create a project in the current account."""
+    """Create a project.
+
+    The project is created in the current account.
+    """
     access = gate.org()
     new = body.read_for(access, Action.CREATE_PROJECT)
     if "_" in new.slug:
@@ -69,13 +77,16 @@ def admin_create_project(gate: Gate, body: Body[AdminNewProject]) -> AdminProjec
 
 @routes.get("/api/admin/projects/{project_id}")
 def admin_get_project(gate: Gate, project_id: str) -> AdminProject:
-    """Get a project by its UUID."""
+    """Get a project by UUID."""
     return _shape(gate.project(to_project_id(project_id)).project)
 
 
 @routes.get("/api/admin/projects/by-slug/{slug}", refuses=[Code.NO_ACTIVE_ORG])
 def admin_get_project_by_slug(gate: Gate, slug: str) -> AdminProject:
-    """Get a project of the current account by its slug."""
+    """Get a project by slug.
+
+    Looks in the current account.
+    """
     return _shape(gate.project_in(None, slug=slug).project)
 
 
@@ -92,7 +103,10 @@ def admin_update_project(gate: Gate, project_id: str, body: PatchBody[AdminProje
 
 @routes.delete("/api/admin/projects/{project_id}", status=204, refuses=UNDELETABLE)
 def admin_delete_project(gate: Gate, project_id: str) -> None:
-    """Delete a project for good."""
+    """Delete a project.
+
+    This can't be undone.
+    """
     usecases.delete_project(gate.project(to_project_id(project_id)))
 
 

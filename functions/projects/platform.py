@@ -51,7 +51,10 @@ def platform_rename_project(gate: Gate, project_id: str, body: PatchBody[Platfor
 
 @routes.delete("/platform/v1/projects/{project_id}", refuses=UNDELETABLE)
 def platform_delete_project(gate: Gate, project_id: str) -> DeletedProject:
-    """Delete a project for good."""
+    """Delete a project.
+
+    This can't be undone.
+    """
     usecases.delete_project(gate.project(project_id))
     return {"deleted": True, "id": project_id}
 
@@ -60,7 +63,10 @@ def platform_delete_project(gate: Gate, project_id: str) -> DeletedProject:
 def platform_update_retry_policy(
     gate: Gate, project_id: str, body: PatchBody[PlatformRetryPolicyChanges]
 ) -> PlatformRetryPolicy:
-    """Change one or more fields of a project's retry policy."""
+    """Update the retry policy.
+
+    Changes one or more fields of a project's retry policy.
+    """
     access = gate.project(project_id)
     access.require(Action.UPDATE_PROJECT)
     policy = body.read_over(lambda: _policy_shape(access.project))

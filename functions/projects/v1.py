@@ -47,9 +47,10 @@ class DeletedProject(TypedDict):
 
 @routes.get("/v1/projects", refuses=[Code.NO_ACTIVE_ORG])
 def list_projects(gate: Gate, query: Query[ProjectFilter]) -> ProjectList:
-    """List the current org's projects, oldest first.
+    """List projects.
 
-    `total` counts those that match and that you may see. It is null on a page asked for by cursor.
+    Returns the current organization's projects, oldest first. `total` is the number of matching projects that you can
+    access. It is null when you pass a `cursor`.
     """
     access, wanted = gate.org(), query.read()
     found = listing.list_projects(access, wanted)
@@ -66,7 +67,10 @@ def list_projects(gate: Gate, query: Query[ProjectFilter]) -> ProjectList:
     "/v1/projects", status=201, idempotent=True, refuses=[*BAD_SLUG, Code.NO_ACTIVE_ORG, Code.PROJECT_LIMIT_REACHED]
 )
 def create_project(gate: Gate, body: Body[NewProject]) -> Project:
-    """Create a project in the current org."""
+    """Create a project.
+
+    The project is created in the current organization.
+    """
     access = gate.org()
     return project_shape(usecases.create_project(access, body.read_for(access, Action.CREATE_PROJECT)))
 
@@ -79,9 +83,10 @@ def get_project(gate: Gate, project_id: str) -> Project:
 
 @routes.patch("/v1/projects/{project_id}", refuses=[*BAD_SLUG, Code.ENVIRONMENT_IMMUTABLE, Code.CANNOT_UNSET_DEFAULT])
 def update_project(gate: Gate, project_id: str, body: PatchBody[ProjectChanges]) -> Project:
-    """Change a project, or make it the default.
+    """Update a project.
 
-    All or nothing. You need a right only for the fields whose values change.
+    Changes a project's settings, or makes it the default project. Either all changes apply or none do. You only need
+    permission for the fields whose values change.
     """
     access = gate.project(project_id)
     promotion = [Action.PROMOTE_PROJECT] if body.may_hold("is_default") else []
@@ -91,14 +96,20 @@ def update_project(gate: Gate, project_id: str, body: PatchBody[ProjectChanges])
 
 @routes.delete("/v1/projects/{project_id}", refuses=UNDELETABLE)
 def delete_project(gate: Gate, project_id: str) -> DeletedProject:
-    """Delete a project for good, with its keys, roles, invites and audit log."""
+    """Delete a project.
+
+    Permanently deletes the project with its API keys, roles, invites and audit log.
+    """
     usecases.delete_project(gate.project(project_id))
     return {"id": project_id, "deleted": True}
 
 
 @routes.get("/v1/projects/{project_id}/audit")
 def list_project_audit(gate: Gate, project_id: str, query: Query[AuditFilter]) -> List[AuditRecord]:
-    """Read a project's audit log, newest first."""
+    """List a project's audit log.
+
+    Returns entries newest first.
+    """
     access = gate.project(project_id)
     wanted = query.read_for(access, Action.READ_PROJECT_AUDIT)
     return list_shape(audit.list_entries(access, wanted, wanted.matches), audit_record)
@@ -106,9 +117,10 @@ def list_project_audit(gate: Gate, project_id: str, query: Query[AuditFilter]) -
 
 @routes.get("/v1/projects/{project_id}/usage")
 def get_project_usage(gate: Gate, project_id: str, query: Query[DailyUsage]) -> Days:
-    """Count a project's verifications, credits and refused calls by UTC day, oldest first.
+    """Get a project's usage.
 
-    The last 10% of a count can take a few minutes to show. A count is never above the truth.
+    Returns requests, credits and rejected requests for each UTC day, oldest first. The most recent 10% of a count can
+    take a few minutes to appear. Counts are never higher than actual usage.
     """
     counts = project_usage(gate.project(project_id), query.read())
     return {"data": [{"day": day, **counted_shape(use)} for day, use in counts.items()]}

@@ -24,13 +24,19 @@ class DeletedDomain(TypedDict):
 
 @routes.get("/v1/orgs/{org_id}/domains")
 def list_domains(gate: Gate, org_id: str) -> List[Domain]:
-    """List the email domains that an org has claimed."""
+    """List domains.
+
+    Returns the email domains that the organization has added.
+    """
     return {"data": list(map(domain_shape, domains.list_domains(gate.org(org_id)))), "next_cursor": None}
 
 
 @routes.post("/v1/orgs/{org_id}/domains", status=201, callers="people", refuses=[*_NOT_ALLOWED, Code.LIMIT_REACHED])
 def claim_domain(gate: Gate, org_id: str, body: Body[NewDomain]) -> Domain:
-    """Claim an email domain for SSO. The answer has the TXT record to add to its DNS."""
+    """Add a domain.
+
+    Claims an email domain for SSO. The response includes a TXT record to add to the domain's DNS.
+    """
     access = gate.org(org_id)
     return domain_shape(domains.claim_domain(access, body.read_for(access, Action.SET_UP_SSO).domain))
 
@@ -41,7 +47,10 @@ def claim_domain(gate: Gate, org_id: str, body: Body[NewDomain]) -> Domain:
     refuses=[*_NOT_ALLOWED, Code.DOMAIN_NOT_FOUND, Code.DOMAIN_TAKEN, Code.DOMAIN_UNVERIFIED],
 )
 def verify_domain(gate: Gate, org_id: str, domain: str) -> Domain:
-    """Look up a domain's TXT record. If it is right, the domain is the org's."""
+    """Check a domain's DNS record.
+
+    Looks up the TXT record. If it matches, the organization's ownership of the domain is confirmed.
+    """
     return domain_shape(domains.verify_domain(gate.org(org_id), domain))
 
 
@@ -49,5 +58,8 @@ def verify_domain(gate: Gate, org_id: str, domain: str) -> Domain:
     "/v1/orgs/{org_id}/domains/{domain}", refuses=[Code.DOMAIN_NOT_FOUND, Code.SSO_ENFORCED, Code.SSO_LOCKED]
 )
 def remove_domain(gate: Gate, org_id: str, domain: str) -> DeletedDomain:
-    """Remove a domain. Its people can no longer sign in with SSO."""
+    """Remove a domain.
+
+    Users with an email address at this domain can no longer sign in with SSO.
+    """
     return {"domain": domains.remove_domain(gate.org(org_id), domain)["domain"], "deleted": True}

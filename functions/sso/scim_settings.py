@@ -28,7 +28,7 @@ class ScimToken(TypedDict):
 
 
 class GroupRoles(Input):
-    """The org role for each group, by the group's SCIM id."""
+    """The organization role for each group, by the group's SCIM ID."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, GrantableOrgRole]
@@ -36,13 +36,20 @@ class GroupRoles(Input):
 
 @routes.post("/v1/orgs/{org_id}/scim-token", status=201, callers="people", refuses=[*_NOT_ALLOWED, Code.SSO_INACTIVE])
 def create_scim_token(gate: Gate, org_id: str) -> ScimToken:
-    """Turn on SCIM, or replace its token. The token is shown once. An earlier one keeps working for 24 hours."""
+    """Create a SCIM token.
+
+    Turns on SCIM, or replaces the current token. The new token is only shown once. The previous token keeps working for
+    24 hours.
+    """
     return {"base_url": gate.request.base_url + settings.BASE_PATH, "token": settings.create_token(gate.org(org_id))}
 
 
 @routes.delete("/v1/orgs/{org_id}/scim-token")
 def delete_scim_token(gate: Gate, org_id: str) -> TurnedOff:
-    """Revoke the SCIM tokens, and turn off SCIM."""
+    """Turn off SCIM.
+
+    Revokes the organization's SCIM tokens.
+    """
     access = gate.org(org_id)
     settings.turn_off(access)
     return {"org_id": access.org.id, "deleted": True}
@@ -50,13 +57,20 @@ def delete_scim_token(gate: Gate, org_id: str) -> TurnedOff:
 
 @routes.get("/v1/orgs/{org_id}/scim-roles")
 def get_scim_roles(gate: Gate, org_id: str) -> RolesByGroup:
-    """Get the org role that each directory group gives."""
+    """Get group role mappings.
+
+    Returns the organization role that each directory group grants.
+    """
     return settings.status(gate.org(org_id)).roles
 
 
 @routes.put("/v1/orgs/{org_id}/scim-roles", callers="people", refuses=_NOT_ALLOWED)
 def put_scim_roles(gate: Gate, org_id: str, body: Body[GroupRoles]) -> RolesByGroup:
-    """Map directory groups to org roles. A member gets their highest, or else the default role, within seconds."""
+    """Set group role mappings.
+
+    Maps directory groups to organization roles. Each member gets the highest role among their groups, or the default
+    role if none is mapped. Changes take effect within seconds.
+    """
     access = gate.org(org_id)
     roles = dict(body.read_for(access, Action.SET_UP_SSO).model_extra or {})
     settings.map_roles(access, roles)

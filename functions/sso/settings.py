@@ -24,15 +24,19 @@ class TurnedOff(TypedDict):
 
 @routes.get(_PATH)
 def get_sso(gate: Gate, org_id: str) -> SsoSettings:
-    """Get an org's SSO connection, and the addresses to give its identity provider."""
+    """Get the SSO connection.
+
+    Includes the URLs to enter in your identity provider.
+    """
     return sso_shape(gate.org(org_id))
 
 
 @routes.put(_PATH, callers="people", refuses=[Code.FEATURE_MISSING, Code.SSO_LOCKED])
 def put_sso(gate: Gate, org_id: str, body: Body[NewConnection]) -> SsoSettings:
-    """Connect an identity provider, or renew its certificates or secret.
+    """Connect an identity provider.
 
-    A new identity provider serves once the owner has completed a sign-in at `test_url`.
+    Also renews the certificates or secret of an existing connection. A new identity provider takes effect after the
+    owner completes a test sign-in at `test_url`.
     """
     access = gate.org(org_id)
     return sso_shape(access, connections.connect(access, body.read_for(access, Action.SET_UP_SSO)))
@@ -40,7 +44,10 @@ def put_sso(gate: Gate, org_id: str, body: Body[NewConnection]) -> SsoSettings:
 
 @routes.patch(_PATH, callers="people", refuses=[Code.FEATURE_MISSING, Code.SSO_LOCKED, Code.SSO_INACTIVE])
 def update_sso(gate: Gate, org_id: str, body: PatchBody[SsoChanges]) -> SsoSettings:
-    """Change who joins through SSO, or renew the metadata or the secret."""
+    """Update the SSO connection.
+
+    Changes who can join through SSO, or renews the metadata or client secret.
+    """
     access = gate.org(org_id)
     changes = body.read_over_for(lambda: sso_shape(access), access, Action.SET_UP_SSO)
     return sso_shape(access, connections.update(access, changes))
@@ -48,7 +55,10 @@ def update_sso(gate: Gate, org_id: str, body: PatchBody[SsoChanges]) -> SsoSetti
 
 @routes.delete(_PATH, refuses=[Code.SSO_ENFORCED, Code.SSO_LOCKED])
 def delete_sso(gate: Gate, org_id: str) -> TurnedOff:
-    """Turn off SSO and SCIM. Sessions that came only through SSO are signed out."""
+    """Turn off SSO.
+
+    Also turns off SCIM. Sessions that were authenticated only through SSO are revoked.
+    """
     access = gate.org(org_id)
     connections.disconnect(access)
     return {"org_id": access.org.id, "deleted": True}

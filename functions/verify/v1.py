@@ -15,13 +15,14 @@ routes = Routes(V1)
 
 @routes.get("/v1/verify", callers="keys", forwarded=True, refuses=REFUSALS)
 def verify(context: RequestContext, query: RequestPart[Demands]) -> WithHeaders[Verification]:
-    """Check a key, and learn its project.
+    """Verify an API key.
 
-    Forward your caller's `Authorization`, `x-api-key` and `x-tenantry-project` headers, and pass on any answer but
-    200. Every check in the query must pass; `role` is the least that the key must have.
+    Call this from your backend on every request. Forward your caller's `Authorization`, `x-api-key` and
+    `x-tenantry-project` headers. If the status isn't 200, return the response to your caller. Every check in the query
+    must pass. `role` is the minimum role that the key needs.
 
-    `grace_expires_at` is set when the key's previous secret was used. For a proxy, the ids, role and environment
-    also come as `x-tenantry-*` headers.
+    `grace_expires_at` is set when the caller used the key's previous secret. For proxies, the IDs, role and environment
+    are also returned as `x-tenantry-*` headers.
     """
     answer = verification_shape(usecases.verify(context, query.http.query_pairs))
     return WithHeaders(answer, headers_for(answer))

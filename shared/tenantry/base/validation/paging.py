@@ -20,10 +20,10 @@ MOST_SEARCHED = 20_000  # for one page, which may then be short: a log has no bo
 class Paging(QueryInput):
     limit: Annotated[
         int,
-        Field(ge=1, description=f"Items a page. More than {LARGEST_PAGE} counts as {LARGEST_PAGE}."),
+        Field(ge=1, description=f"The page size. Values above {LARGEST_PAGE} are treated as {LARGEST_PAGE}."),
         AfterValidator(lambda limit: min(limit, LARGEST_PAGE)),
     ] = 50
-    cursor: Annotated[Omittable[str], Field(description="The `next_cursor` of the page before.")] = None
+    cursor: Annotated[Omittable[str], Field(description="The `next_cursor` from the previous page.")] = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from tenantry.features.invites.inputs import Token
 Password = Annotated[str, StringConstraints(min_length=8, max_length=256), Field(repr=False)]
 GivenPassword = Annotated[str, Field(repr=False)]
 PasswordIfAny = Annotated[
-    Omittable[str], Field(repr=False, description="Required if you have a password. If not, sign in again first.")
+    Omittable[str], Field(repr=False, description="Required if you have a password. Otherwise, sign in again first.")
 ]
 PasswordOrRecentSignIn = Annotated[
     Omittable[str], Field(repr=False, description="Not needed if you signed in within the last 10 minutes.")
@@ -28,7 +28,9 @@ class Signup(Input):
     display_name: Name | None = None
     org_name: Name | None = None
     org_slug: Slug | None = None
-    invite_token: Annotated[Token | None, Field(description="Joins that org in place of founding one.")] = None
+    invite_token: Annotated[
+        Token | None, Field(description="Joins the inviting organization instead of creating one.")
+    ] = None
 
     _blank = field_validator("display_name", "org_name", "org_slug", "invite_token", mode="before")(_none_if_blank)
 
@@ -49,7 +51,7 @@ class ResetConfirmation(Input):
     password: Password
     start_fresh: Annotated[
         bool,
-        Field(description="For someone who did not make that account: takes its address for a new user."),
+        Field(description="If someone else created the account, moves its email address to a new user."),
     ] = False
 
 
@@ -91,7 +93,9 @@ class LoginRemoval(Input):
 
 class NewRecoveryCodes(Input):
     password: PasswordIfAny = None
-    code: Annotated[GivenCode | None, Field(description="Not needed if you gave one in the last 10 minutes.")] = None
+    code: Annotated[
+        GivenCode | None, Field(description="A two-factor code. Not needed if you entered one in the last 10 minutes.")
+    ] = None
 
 
 class FactorConfirmation(Input):

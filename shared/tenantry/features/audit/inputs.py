@@ -8,8 +8,8 @@ from tenantry.records.audit import AuditEntry, is_among
 
 
 class AuditFilter(Paging):
-    action: Annotated[Omittable[str], Field(description="Such as `key.revoked`, or `key.*` for a group.")] = None
-    actor_id: Annotated[Omittable[str], Field(description="The person, key or root key that made the change.")] = None
+    action: Annotated[Omittable[str], Field(description="Filters by action, such as `key.revoked` or `key.*`.")] = None
+    actor_id: Annotated[Omittable[str], Field(description="Filters by the user or key that made the change.")] = None
 
     def matches(self, entry: AuditEntry) -> bool:
         return self.actor_id in (None, entry.actor_id) and (

@@ -25,8 +25,10 @@ Day = Annotated[str, AfterValidator(_check_day), WithJsonSchema({"type": "string
 
 class Period(Paging):
     first_day: Annotated[Day, Field(alias="from", description="The first UTC day.")]
-    last_day: Annotated[Day, Field(alias="to", description=f"The last UTC day. A period has up to {_MOST_DAYS}.")]
-    org_id: Annotated[Omittable[str], Field(description="Only this org, which may be deleted.")] = None
+    last_day: Annotated[
+        Day, Field(alias="to", description=f"The last UTC day. A period can be up to {_MOST_DAYS} days.")
+    ]
+    org_id: Annotated[Omittable[str], Field(description="Filters by organization, even a deleted one.")] = None
 
     def days(self) -> list[str]:
         first, last = (date.fromisoformat(day).toordinal() for day in (self.first_day, self.last_day))

@@ -17,7 +17,11 @@ def _not_zero(amount: int) -> int:
 class NewTopUp(Input):
     amount: Annotated[
         int,
-        Field(ge=-_LARGEST_TOP_UP, le=_LARGEST_TOP_UP, description="The credits to add. A negative amount removes."),
+        Field(
+            ge=-_LARGEST_TOP_UP,
+            le=_LARGEST_TOP_UP,
+            description="The credits to add. A negative amount removes credits.",
+        ),
         AfterValidator(_not_zero),
     ]
     reference: Annotated[
@@ -29,5 +33,7 @@ class NewTopUp(Input):
 class NewCharge(Input):
     org_id: str
     amount: Annotated[int, Field(ge=1, le=10**9, description="The credits to charge.")]
-    project_id: Annotated[str | None, Field(description="Left out, the key's project. Without one it is live.")] = None
+    project_id: Annotated[
+        str | None, Field(description="Defaults to the key's project. A charge with no project counts as live.")
+    ] = None
     key_id: Annotated[str | None, Field(description="The key whose usage should show the charge.")] = None

@@ -11,8 +11,10 @@ Token = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
 class NewInvite(Input):
     email: Email
-    role: Annotated[GrantableProjectRole, Field(description="`viewer` is for a project only.")]
-    project_id: Annotated[str | None, Field(description="Left out, the invite is to the org.")] = None
+    role: Annotated[GrantableProjectRole, Field(description="The role to grant. `viewer` is only for project invites.")]
+    project_id: Annotated[
+        str | None, Field(description="The project to join. Omit it to invite to the organization.")
+    ] = None
 
 
 class InviteToken(Input):
@@ -21,5 +23,6 @@ class InviteToken(Input):
 
 class InviteFilter(Paging):
     project_id: Annotated[
-        Omittable[str], Field(description="Left out, the invites of the org and all its projects.")
+        Omittable[str],
+        Field(description="Filters by project. Omit it for the invites of the organization and all its projects."),
     ] = None

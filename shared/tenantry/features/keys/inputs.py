@@ -14,19 +14,19 @@ from tenantry.records.tenancy.projects import Environment
 
 CellScopes = Annotated[
     list[Any],
-    Field(max_length=100, description="Up to 16 KB of JSON. Null means every cell, and `[]` none."),
+    Field(max_length=100, description="Up to 16 KB of JSON."),
     at_most_kilobytes(16),
 ]
 Permissions = Annotated[
     list[Annotated[str, Field(max_length=101)]],
-    Field(max_length=200, description="Names, or groups such as `jobs:*`. Null means all that the key's role holds."),
+    Field(max_length=200, description="Use names, or groups such as `jobs:*`."),
     at_most_kilobytes(16),
 ]
 AllowedIps = Annotated[
     list[Annotated[str, Field(max_length=60), AfterValidator(addresses.check_range)]],
-    Field(max_length=50, description="Addresses or CIDR ranges. Null or `[]` means any."),
+    Field(max_length=50, description="`[]` allows any address too."),
 ]
-OwnRate = Annotated[int, Field(ge=1, description="The key's own, besides its project's.")]
+OwnRate = Annotated[int, Field(ge=1, description="The project's limit applies as well.")]
 
 
 class _Controls(Input):
@@ -41,13 +41,17 @@ class _Controls(Input):
 
 class NewKey(_Controls):
     name: Name
-    project_id: Annotated[str | None, Field(description="Pins the key. Left out, it is an org key.")] = None
+    project_id: Annotated[
+        str | None, Field(description="The project that the key is limited to. Omit it for an organization key.")
+    ] = None
     role: ProjectRole = "member"
     environment: Annotated[
         Environment | None,
-        Field(description="Left out: that of `project_id`, else the calling key's, else the current project's."),
+        Field(
+            description="Defaults to the environment of `project_id`, then the calling key, then the current project."
+        ),
     ] = None
-    env_name: Annotated[str | None, Field(description="One of its project's `envs`.")] = None
+    env_name: Annotated[str | None, Field(description="Limits the key to one of its project's `envs`.")] = None
     cell_scopes: CellScopes | None = None
 
 
@@ -68,7 +72,8 @@ class ImportedKey(KeyByHash):
 
 class KeyImport(Input):
     keys: Annotated[
-        list[SkipValidation[ImportedKey]], Field(max_length=100, description="Each is taken or refused by itself.")
+        list[SkipValidation[ImportedKey]],
+        Field(max_length=100, description="Each key is imported or rejected independently."),
     ]
 
 
@@ -94,18 +99,18 @@ class KeyChanges(_Controls, Patch):
 
 class Rotation(Input):
     grace_seconds: Annotated[
-        int, Field(ge=0, le=LONGEST_GRACE, description="How long the previous secret goes on working.")
+        int, Field(ge=0, le=LONGEST_GRACE, description="How many seconds the previous secret keeps working.")
     ] = LONGEST_GRACE
 
 
 class KeyFilter(Paging):
-    project_id: Annotated[Omittable[str], Field(description="Lists that project's keys. Left out, the org keys.")] = (
-        None
-    )
-    status: Annotated[Omittable[KeyStatus], Field(description="Lists only the keys in this state.")] = None
+    project_id: Annotated[
+        Omittable[str], Field(description="Lists this project's keys. Omit it to list organization keys.")
+    ] = None
+    status: Annotated[Omittable[KeyStatus], Field(description="Filters by status.")] = None
     created_by: Omittable[str] = None
-    q: Annotated[Omittable[str], Field(description="Part of a name or prefix, in any letter case.")] = None
-    order: Annotated[Literal["oldest", "newest"], Field(description="Which come first.")] = "oldest"
+    q: Annotated[Omittable[str], Field(description="Searches names and prefixes. Case-insensitive.")] = None
+    order: Annotated[Literal["oldest", "newest"], Field(description="The sort order.")] = "oldest"
 
     def matches(self, key: Key) -> bool:
         wanted = self.status in (None, key.status) and self.created_by in (None, key.created_by)

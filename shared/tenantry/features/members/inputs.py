@@ -42,7 +42,7 @@ class Transfer(Input):
 
 
 class MemberFilter(Paging):
-    q: Annotated[Omittable[str], Field(description="Part of a name or email, in any letter case.")] = None
+    q: Annotated[Omittable[str], Field(description="Searches names and emails. Case-insensitive.")] = None
 
     def matches(self, member: Member) -> bool:
         return search.finds(self.q, member.membership.display_name, member.membership.email)

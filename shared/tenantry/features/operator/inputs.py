@@ -17,11 +17,16 @@ _SoughtId = Annotated[str, StringConstraints(max_length=255)]
 
 class _OrgSettings(Input):
     tier: Omittable[str] = None
-    limits: Annotated[PlanLimits | None, Field(description="Overrides the plan for this org. Replaced whole.")] = None
+    limits: Annotated[
+        PlanLimits | None,
+        Field(description="Overrides the plan's limits for this organization. Replaces all earlier overrides."),
+    ] = None
     suspended: Omittable[bool] = None
     external_id: ExternalId | None = None
     billing_id: ExternalId | None = None
-    metadata: Annotated[Metadata | None, Field(description="2 KB that no customer sees. Replaced whole.")] = None
+    metadata: Annotated[
+        Metadata | None, Field(description="Up to 2 KB of JSON, hidden from customers. Replaces the earlier value.")
+    ] = None
 
 
 class OrgSettings(_OrgSettings, Patch):
@@ -37,8 +42,8 @@ class OrgSettings(_OrgSettings, Patch):
 class NewManagedOrg(_OrgSettings):
     name: Name
     owner_id: str
-    slug: Annotated[Slug | None, Field(description="Made from the name when left out.")] = None
-    environment: Annotated[Environment, Field(description="Of its default project.")] = "test"
+    slug: Annotated[Slug | None, Field(description="Generated from the name if omitted.")] = None
+    environment: Annotated[Environment, Field(description="The default project's environment.")] = "test"
 
 
 class OrgFilter(Paging):
@@ -46,7 +51,7 @@ class OrgFilter(Paging):
     external_id: Omittable[_SoughtId] = None
     billing_id: Omittable[_SoughtId] = None
     tier: Omittable[str] = None
-    q: Annotated[Omittable[str], Field(description="Part of a name or slug, in any letter case.")] = None
+    q: Annotated[Omittable[str], Field(description="Searches names and slugs. Case-insensitive.")] = None
 
     def matches(self, org: Org) -> bool:
         is_named = self.slug in (None, org.slug) and self.external_id in (None, org.external_id)
@@ -73,7 +78,7 @@ class UserSettings(Patch):
 class UserFilter(Paging):
     email: Omittable[KnownEmail] = None
     external_id: Omittable[_SoughtId] = None
-    q: Annotated[Omittable[str], Field(description="Part of a name or email, in any letter case.")] = None
+    q: Annotated[Omittable[str], Field(description="Searches names and emails. Case-insensitive.")] = None
 
     def matches(self, user: User) -> bool:
         return self.external_id in (None, user.external_id) and search.finds(self.q, user.display_name, user.email)

@@ -9,7 +9,7 @@ from tenantry.records.enterprise.sign_in_rules import SignInPolicy
 
 class NewOrg(Input):
     name: Name
-    slug: Annotated[Slug | None, Field(description="Made from the name when left out.")] = None
+    slug: Annotated[Slug | None, Field(description="Generated from the name if omitted.")] = None
 
 
 class OrgChanges(Patch):

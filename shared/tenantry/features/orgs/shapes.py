@@ -26,7 +26,7 @@ class DeletedOrg(TypedDict):
 
 
 class Limits(TypedDict):
-    """Those in force: the plan's, with any that were set for this org."""
+    """The limits that apply: the plan's, with any overrides for this organization."""
 
     projects: int
     members: int

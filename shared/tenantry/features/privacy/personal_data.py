@@ -58,7 +58,7 @@ class PastMembership(TypedDict):
 
 
 class OrgActivity(TypedDict):
-    """What changed belongs to the org, whose log the person may not be allowed to read."""
+    """Omits what changed, because the user may not have access to the organization's audit log."""
 
     action: str
     by_you: bool

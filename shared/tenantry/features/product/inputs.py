@@ -36,13 +36,17 @@ Count = Annotated[int, Field(ge=1, le=10**15)]
 
 
 class PlanLimits(Input):
-    """What is left out is inherited. Null lifts a limit to the stage's own."""
+    """Omitted fields are inherited. Null raises a limit to the stage's maximum."""
 
-    name: Annotated[Omittable[Name], Field(description="What customers see.")] = None
-    projects: Annotated[Count | None, Field(description="The default project included.")] = None
-    members: Annotated[Count | None, Field(description="Guests count, and pending invites do not.")] = None
-    rate_limit_per_minute: Annotated[Count | None, Field(description="Of each project.")] = None
-    monthly_quota: Annotated[int | None, Field(ge=0, le=10**15, description="Verifications of the whole org.")] = None
+    name: Annotated[Omittable[Name], Field(description="The plan name that customers see.")] = None
+    projects: Annotated[Count | None, Field(description="The project limit, including the default project.")] = None
+    members: Annotated[
+        Count | None, Field(description="The member limit. Guests count, but pending invites don't.")
+    ] = None
+    rate_limit_per_minute: Annotated[Count | None, Field(description="Requests per minute for each project.")] = None
+    monthly_quota: Annotated[
+        int | None, Field(ge=0, le=10**15, description="Verifications per month for the whole organization.")
+    ] = None
     prepaid: Omittable[bool] = None
     low_credits: Count | None = None
     features: Omittable[Annotated[list[Word], Field(max_length=100)]] = None
@@ -52,13 +56,13 @@ class PlanLimits(Input):
 
 
 class NewPermission(Input):
-    role: Annotated[ProjectRole, Field(description="The least project role that holds it.")]
+    role: Annotated[ProjectRole, Field(description="The minimum project role that has this permission.")]
     description: Omittable[Name] = None
     cost: Omittable[Annotated[int, Field(ge=0, le=10**9)]] = None
 
 
 class McpServers(Input):
-    resources: Annotated[list[Resource], Field(max_length=20, description="The address of each of your MCP servers.")]
+    resources: Annotated[list[Resource], Field(max_length=20, description="The URL of each of your MCP servers.")]
 
 
 class ProductFile(Input):

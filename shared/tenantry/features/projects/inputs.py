@@ -29,11 +29,11 @@ def _to_boolean(text: object) -> bool:
 
 Envs = Annotated[
     list[Annotated[Slug, AfterValidator(_check_env_name)]],
-    Field(max_length=50, description="The names that a key can be scoped to."),
+    Field(max_length=50, description="The names that a key's `env_name` can be set to."),
     AfterValidator(_check_distinct),
 ]
-RateLimit = Annotated[int, Field(ge=1, description="Up to what the plan allows, which null stands for.")]
-Quota = Annotated[int, Field(ge=0, le=10**15, description="Verifications a UTC month. Null means no quota.")]
+RateLimit = Annotated[int, Field(ge=1, description="It can't exceed your plan's limit, which applies when it is null.")]
+Quota = Annotated[int, Field(ge=0, le=10**15, description="Requests per UTC month. Null means no quota.")]
 
 
 class RetryPolicyChanges(Input):
@@ -45,7 +45,9 @@ class RetryPolicyChanges(Input):
 class NewProject(Input):
     name: Name
     slug: Slug
-    environment: Annotated[Omittable[Environment], Field(description="The calling key's; `test` for a person.")] = None
+    environment: Annotated[
+        Omittable[Environment], Field(description="Defaults to the calling key's environment, or `test` for a user.")
+    ] = None
     envs: Envs = Field(default=list(DEFAULT_ENVS))
     retry_policy: Omittable[RetryPolicyChanges] = None
     rate_limit_per_minute: RateLimit | None = None
@@ -60,10 +62,12 @@ class ProjectChanges(Patch):
 
     name: Omittable[KeptName] = None
     slug: Omittable[Slug] = None
-    is_default: Annotated[Omittable[bool], Field(description="True promotes it, and demotes the default at once.")] = (
-        None
-    )
-    environment: Annotated[Omittable[Environment], Field(description="Accepted only as it already is.")] = None
+    is_default: Annotated[
+        Omittable[bool], Field(description="Set to true to make this the default project instead of the current one.")
+    ] = None
+    environment: Annotated[
+        Omittable[Environment], Field(description="Can't be changed. If you send it, it must have its current value.")
+    ] = None
     envs: Omittable[Envs] = None
     retry_policy: Omittable[RetryPolicyChanges] = None
     rate_limit_per_minute: RateLimit | None = None
@@ -74,5 +78,5 @@ class ProjectFilter(Paging):
     is_default: Omittable[Annotated[bool, BeforeValidator(_to_boolean)]] = None
     environment: Omittable[Environment] = None
     slug: Omittable[str] = None
-    q: Annotated[Omittable[str], Field(description="Part of a name or slug, in any letter case.")] = None
+    q: Annotated[Omittable[str], Field(description="Searches names and slugs. Case-insensitive.")] = None
     offset: Annotated[int, Field(ge=0, le=2**31)] = 0

@@ -25,7 +25,7 @@ def domain_in(text: str) -> str:
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=1000)]
 Url = Annotated[Text, AfterValidator(fetching.check_url)]
-Xml = Annotated[str, Field(max_length=LARGEST_XML, description="The IdP's metadata, up to 512 KB.")]
+Xml = Annotated[str, Field(max_length=LARGEST_XML, description="The identity provider's SAML metadata, up to 512 KB.")]
 
 
 class NewDomain(Input):

@@ -7,12 +7,12 @@ from tenantry.base.validation.paging import Paging
 
 
 class DailyUsage(QueryInput):
-    days: Annotated[int, Field(ge=1, le=400, description="How many UTC days, up to and with today.")] = 30
-    key_id: Annotated[Omittable[str], Field(description="Counts only this key's.")] = None
+    days: Annotated[int, Field(ge=1, le=400, description="The number of UTC days, including today.")] = 30
+    key_id: Annotated[Omittable[str], Field(description="Only counts this key's usage.")] = None
 
 
 class MonthlyUsage(Paging):
     month: Annotated[
         Omittable[Annotated[str, Field(pattern="^[0-9]{4}-(0[1-9]|1[0-2])$")]],
-        Field(description="Such as `2030-01`. Left out, this UTC month."),
+        Field(description="A month, such as `2030-01`. Defaults to the current UTC month."),
     ] = None

@@ -24,7 +24,7 @@ KeyOption = Literal["allowed_ips", "env_name", "cell_scopes"]
 
 
 class PlanSettings(TypedDict, total=False):
-    """What is left out is inherited. Null lifts a limit to the stage's own."""
+    """Omitted fields are inherited. Null raises a limit to the stage's maximum."""
 
     name: str
     projects: int | None

@@ -22,7 +22,7 @@ Backoff = Literal["exponential", "linear", "fixed"]
 
 
 class RetryPolicy(TypedDict):
-    """Tenantry only keeps it, for the team's own jobs."""
+    """Retry settings for the project's jobs. This API only stores them."""
 
     default_max_attempts: int
     retry_backoff_policy: Backoff
