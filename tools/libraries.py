@@ -29,8 +29,7 @@ def unused_parts_of_powertools(imported: set[str], package: Path) -> list[Path]:
     utilities = {name.split(".")[2] for name in imported if name.startswith(f"{POWERTOOLS}.utilities.")} | {""}
     utilities = utilities.union(*(_UTILITIES_BEHIND.get(name, ()) for name in utilities))
     unused = [each for each in package.glob("utilities/*/") if each.name not in {*utilities, "__pycache__"}]
-    # Only the dashboard looks for the package as a whole, to serve the Swagger UI in `event_handler`.
-    return unused if POWERTOOLS in imported else [*unused, package / "event_handler"]
+    return [*unused, package / "event_handler"]
 
 
 def _top_level(library: Distribution) -> set[str]:

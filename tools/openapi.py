@@ -108,6 +108,11 @@ def _callers_of(route: Route) -> str:
     return route.options.get("callers") or ("people and keys" if route.surface.accepts_keys else "people")
 
 
+def _is_for_operator(route: Route) -> bool:
+    """Verify takes a customer's key, but it is the team's backend that calls it."""
+    return _callers_of(route) == "root keys" or bool(route.options.get("forwarded")) or route.path == "/health"
+
+
 def _operation(route: Route, references: dict[object, Json], schemas: Json) -> Json:
     summary, _, description = (inspect.getdoc(route.function) or "").partition("\n\n")
     answer, (body_kind, body) = _answer_of(route), _wire_of(route, body=True)
@@ -130,6 +135,7 @@ def _operation(route: Route, references: dict[object, Json], schemas: Json) -> J
         "description": re.sub(r"(?<!\n)\n(?!\n)", " ", description),
         "security": text.security(_callers_of(route), route.surface.name)
         + ([{"key_header": []}] if route.options.get("forwarded") else []),
+        "x-audience": "operator" if _is_for_operator(route) else None,
         "parameters": _parameters_of(route),
         "requestBody": body and {"required": body_kind is not OptionalBody, "content": content(body, whole=False)},
         "responses": {str(status.value): success, **_errors_of(route)},

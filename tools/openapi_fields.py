@@ -251,6 +251,7 @@ _MEANINGS = {
     "PlanSettings.projects": "The maximum number of projects.",
     "ProjectList.limit": "The page size.",
     "LimitError.resource": "The resource whose limit was reached.",
+    "SentInvite.token": "The token in `accept_url`. Only shown once.",
     "ScimToken.token": "The bearer token for your identity provider. Only shown once.",
     "SsoSettings.scim": "Whether SCIM is turned on.",
 }

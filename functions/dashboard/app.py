@@ -8,6 +8,7 @@ from tenantry.web.routing import Api, no_such_route
 
 from . import assets, health
 from .pages import site
+from .reference import pages as reference
 
 api = Api(health.routes)
 
@@ -21,6 +22,8 @@ def _answer(http: HttpRequest) -> HttpResponse:
         return asset if http.method == "GET" else no_such_route(http, ["GET"])
     if http.path in ("/", "/dashboard") or http.path.startswith("/dashboard/"):
         return site.answer(http)
+    if http.path == "/docs" or http.path.startswith("/docs/"):
+        return reference.answer(http)
     if http.event["rawPath"] != http.path and not api.knows(http.path):
         return _without_trailing_slash(http)
     return api.answer(http)

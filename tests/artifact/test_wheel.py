@@ -49,7 +49,7 @@ def test_the_wheel_serves_and_runs_the_example_from_any_folder_and_says_what_to_
     uv(*install, f"{wheel}[local]")
     with Server(tmp_path / "data", command=command, cwd=tmp_path) as server:
         server.api.using(server.printed("API key")).get("/v1/verify").ok()
-        for path in ("/dashboard/login", "/static/dashboard.css", "/static/swagger-ui.js", "/openapi.json"):
+        for path in ("/dashboard/login", "/static/dashboard.css", "/docs/api-keys", "/openapi.json"):
             assert server.api.get(path).status == 200
 
         uv("venv", "--python", sys.executable, "backend")

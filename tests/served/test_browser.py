@@ -91,14 +91,17 @@ def test_every_page_fits_a_phone_in_light_and_dark(team, new_page, scheme, backg
 @pytest.mark.proof
 def test_the_api_reference_tries_a_request(team, new_page):
     page = new_page()
-    page.goto("/docs")
-    click(page, "Authorize")
-    form = page.locator(".auth-container").first
-    form.get_by_role("textbox").fill(team.first_key.credential)
-    form.get_by_role("button", name="Apply credentials").click()
-    click(form, "Close")
-    operation = page.locator("#operations-verify-verify")
-    operation.locator(".opblock-summary-control").click()
-    click(operation, "Try it out")
-    click(operation, "Execute")
-    expect(operation.locator(".live-responses-table")).to_contain_text(team.default)
+    page.goto("/docs#/projects/update_project")  # a link from before each section had a page
+    form = page.locator("#update_project")
+    form.get_by_text("Try it").click()
+    form.get_by_label("API key").fill(team.owner.credential)
+    form.get_by_label("project_id").fill(team.default)
+    form.get_by_label("Body").fill('{"name": "Renamed"}')
+    click(form, "Send request")
+    expect(form.get_by_role("status")).to_have_text("Response · 200")
+
+    form = page.locator("#list_projects")  # which now has the credential too
+    form.get_by_text("Try it").click()
+    form.get_by_label("q", exact=True).fill("renamed")
+    click(form, "Send request")
+    expect(form.locator("form pre")).to_contain_text(team.default)

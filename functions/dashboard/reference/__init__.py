@@ -1,0 +1,1 @@
+"""The API reference at `/docs`, drawn from the OpenAPI document."""
