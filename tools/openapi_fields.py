@@ -252,6 +252,8 @@ _MEANINGS = {
     "ProjectList.limit": "The page size.",
     "LimitError.resource": "The resource whose limit was reached.",
     "SentInvite.token": "The token in `accept_url`. Only shown once.",
+    "Limits.rate_limit_per_minute": "Requests per minute for each project.",
+    "NewConnection.client_id": "The OIDC client ID.",
     "ScimToken.token": "The bearer token for your identity provider. Only shown once.",
     "SsoSettings.scim": "Whether SCIM is turned on.",
 }

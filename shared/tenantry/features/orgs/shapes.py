@@ -26,7 +26,7 @@ class DeletedOrg(TypedDict):
 
 
 class Limits(TypedDict):
-    """The limits that apply: the plan's, with any overrides for this organization."""
+    """These come from the plan, with any overrides for this organization."""
 
     projects: int
     members: int

@@ -32,7 +32,7 @@ Envs = Annotated[
     Field(max_length=50, description="The names that a key's `env_name` can be set to."),
     AfterValidator(_check_distinct),
 ]
-RateLimit = Annotated[int, Field(ge=1, description="It can't exceed your plan's limit, which applies when it is null.")]
+RateLimit = Annotated[int, Field(ge=1, description="Your plan's limit always applies, and this can't exceed it.")]
 Quota = Annotated[int, Field(ge=0, le=10**15, description="Requests per UTC month. Null means no quota.")]
 
 

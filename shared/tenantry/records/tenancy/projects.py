@@ -22,7 +22,7 @@ Backoff = Literal["exponential", "linear", "fixed"]
 
 
 class RetryPolicy(TypedDict):
-    """Retry settings for the project's jobs. This API only stores them."""
+    """This API only stores these settings. It doesn't run jobs."""
 
     default_max_attempts: int
     retry_backoff_policy: Backoff
