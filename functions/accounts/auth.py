@@ -128,7 +128,7 @@ def verify_email(gate: Gate, body: Body[EmailProof]) -> None:
 def resend_email_proof(gate: Gate) -> Accepted:
     """Resend the confirmation email."""
     email_proof.resend_link(gate.person())
-    return {"message": "If an address of yours is not yet confirmed, a link is on its way."}
+    return {"message": "If you have an unverified email address, we have sent it a verification link."}
 
 
 @routes.get("/v1/whoami")

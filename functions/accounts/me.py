@@ -63,8 +63,8 @@ def change_email(gate: Gate, body: Body[EmailChange]) -> Accepted:
     The change takes effect once you confirm the new address with `POST /v1/auth/verify-email`.
     """
     if email_proof.request_email_change(gate.account_holder(), body.read()) == "cancelled":
-        return {"message": "The change of email is cancelled."}
-    return {"message": "A link is on its way to the new address."}
+        return {"message": "Your email change was cancelled."}
+    return {"message": "We have sent a verification link to the new address."}
 
 
 @routes.get("/v1/me/export")

@@ -59,7 +59,7 @@ def create_org(gate: Gate, body: Body[NewOrg]) -> Org:
 
     Also creates its default project.
     """
-    return org_shape(usecases.create_org(gate.person_with_own_login("create an org"), body.read()))
+    return org_shape(usecases.create_org(gate.person_with_own_login("create an organization"), body.read()))
 
 
 @routes.get("/v1/orgs/{org_id}")

@@ -44,7 +44,9 @@ def _run(http: HttpRequest) -> HttpResponse:
     endpoints, _ = _table.match(http.path)
     if http.method not in endpoints:
         allowed = ", ".join(endpoints)
-        refused = _explain(Refusal(Code.METHOD_NOT_ALLOWED, f"This path takes only {allowed}."))
+        refused = _explain(
+            Refusal(Code.METHOD_NOT_ALLOWED, f"Method not allowed. This endpoint accepts only {allowed}.")
+        )
         refused.headers["allow"] = allowed
         return refused
     return decide(http.request, lambda tx: endpoints[http.method](Gate(tx, http.request), http))

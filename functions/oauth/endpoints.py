@@ -46,7 +46,7 @@ def start_device_flow(gate: Gate, http: HttpRequest) -> HttpResponse:
 
 def userinfo(gate: Gate, http: HttpRequest) -> HttpResponse:
     if not grant_tokens.has_our_shape(http.request.credential or ""):
-        raise unauthorized("Send an access token in the header Authorization: Bearer.")
+        raise unauthorized("No access token was provided. Send one in the header 'Authorization: Bearer <token>'.")
     return json_response(200, id_tokens.userinfo(gate.person()))
 
 

@@ -70,7 +70,7 @@ def admin_create_project(gate: Gate, body: Body[AdminNewProject]) -> AdminProjec
     new = body.read_for(access, Action.CREATE_PROJECT)
     if "_" in new.slug:
         access.require(Action.CREATE_PROJECT)
-        raise Refusal(Code.SLUG_INVALID, "slug: use 1 to 64 lower-case letters, digits or -.", field="slug")
+        raise Refusal(Code.SLUG_INVALID, "slug: use 1 to 64 lowercase letters, digits or hyphens (-).", field="slug")
     created = usecases.create_project(access, NewProject(name=new.name, slug=new.slug))
     return {"projectId": to_uuid(created.project.id)}
 

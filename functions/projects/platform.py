@@ -21,7 +21,7 @@ routes = Routes(PLATFORM.translating({Code.VALIDATION_ERROR: Wording(422, "valid
 
 
 class PlatformRename(LenientPatch):
-    instead: ClassVar = {"plan": "Only a root key can change it, with PATCH /v1/operator/orgs/{id}."}
+    instead: ClassVar = {"plan": "To change your plan, contact support."}
 
     name: KeptName
 
@@ -71,7 +71,7 @@ def platform_update_retry_policy(
     access.require(Action.UPDATE_PROJECT)
     policy = body.read_over(lambda: _policy_shape(access.project))
     if not given(policy):
-        raise invalid("body", f"needs at least one of {', '.join(RetryPolicyChanges.model_fields)}.")
+        raise invalid("body", f"must include at least one of {', '.join(RetryPolicyChanges.model_fields)}.")
     return _policy_shape(usecases.update_project(access, ProjectChanges(retry_policy=policy)).project)
 
 

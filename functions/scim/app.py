@@ -36,7 +36,10 @@ def _answer(http: HttpRequest) -> HttpResponse:
         org_ids.add(directory.org.id)
         endpoints, variables = _table.match(http.path.removeprefix(BASE_PATH))
         if http.method not in endpoints:
-            raise Refusal(Code.METHOD_NOT_ALLOWED if endpoints else Code.NOT_FOUND, "SCIM has no such request here.")
+            raise Refusal(
+                Code.METHOD_NOT_ALLOWED if endpoints else Code.NOT_FOUND,
+                "This SCIM endpoint or method is not supported.",
+            )
         try:
             with LENIENT:
                 return endpoints[http.method](Call(directory, http, variables.get("id", "")))

@@ -17,7 +17,7 @@ def configuration(call: Call) -> HttpResponse:
     scheme = {
         "type": "oauthbearertoken",
         "name": "Bearer token",
-        "description": "The org's SCIM token",
+        "description": "Your organization's SCIM token",
         "primary": True,
     }
     return respond(
@@ -54,7 +54,7 @@ def _one(documents: Callable[[Call], list[Json]], call: Call) -> HttpResponse:
     for document in documents(call):
         if document["id"] == call.id:
             return respond(document)
-    raise Refusal(Code.NOT_FOUND, "There is no such schema or resource type.")
+    raise Refusal(Code.NOT_FOUND, "Schema or resource type not found.")
 
 
 ENDPOINTS: list[tuple[str, str, Endpoint]] = [

@@ -116,7 +116,10 @@ def _shown(call: Call, group: ScimGroup, member_ids: Iterable[str]) -> Json:
 def _with(before: WholeGroup, resource: Group) -> WholeGroup:
     name, external_id = resource.display_name or "", resource.external_id
     if not name.strip() or max(len(name), len(external_id or "")) > _LONGEST_NAME:
-        raise invalid("displayName", f"must not be blank. It and externalId have up to {_LONGEST_NAME} characters.")
+        raise invalid(
+            "displayName",
+            f"must not be blank. displayName and externalId can each have up to {_LONGEST_NAME} characters.",
+        )
     member_ids: Set[str] = {each.value for each in resource.members or () if each.value}
     return WholeGroup(replace(before.group, name=name, external_id=external_id), member_ids)
 

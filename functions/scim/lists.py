@@ -49,7 +49,7 @@ class Search:
 def search_in(call: Call, model: type[Resource[Any]]) -> Search:
     text = call.parameters.get("filter")
     if text and not (isinstance(text, str) and len(text) <= _LONGEST_FILTER):
-        raise InvalidFilterException(detail=f"A filter has up to {_LONGEST_FILTER} characters.")
+        raise InvalidFilterException(detail=f"A filter can have up to {_LONGEST_FILTER} characters.")
     first, count = _number(call, "startIndex", 1), _number(call, "count", _USUAL_PAGE)
     wanted = ScimFilter[model](text) if text else None  # type: ignore[valid-type]
     return Search(model, wanted, max(first, 1) - 1, min(max(count, 0), LARGEST_PAGE))
@@ -69,7 +69,7 @@ def _equalities(node: FilterNode) -> Iterator[tuple[str, str]]:
     elif isinstance(node, Comparison) and node.op is CompareOperator.eq:
         yield node.attr_path.attr.lower(), str(node.value)
     else:
-        raise InvalidFilterException(detail="A filter can use only `eq` and `and`.")
+        raise InvalidFilterException(detail="Filters support only the `eq` and `and` operators.")
 
 
 def _number(call: Call, name: str, otherwise: int) -> int:

@@ -72,9 +72,9 @@ def _with(entry: ScimUser, user: User) -> ScimUser:
     attributes = {name: value for name, value in user.model_dump().items() if name not in ("schemas", "id", "meta")}
     kept = json.dumps(attributes, ensure_ascii=False, sort_keys=True)
     if re.search("[\ud800-\udfff]", kept):  # a filter in a path has escapes of its own
-        raise invalid("path", "holds half of a surrogate pair, which is not valid Unicode.")
+        raise invalid("path", "contains an unpaired surrogate, which is not valid Unicode.")
     if len(kept.encode()) > _LARGEST_KEPT or not (user.user_name or "").strip():
-        raise invalid("userName", "must not be blank, and must take under 4 KB with the other names and the emails.")
+        raise invalid("userName", "must not be blank. The user's names and emails must total less than 4 KB.")
     parts = (user.name.given_name, user.name.family_name) if user.name else ()
     return replace(
         entry,

@@ -49,7 +49,7 @@ class Call:
 
     def resource(self, model: type[R]) -> R:
         if str(model.__schema__).lower() not in str(self.body.get("schemas", model.__schema__)).lower():
-            raise Refusal(Code.INVALID_BODY, f"The body's schemas must include {model.__schema__}.")
+            raise Refusal(Code.INVALID_BODY, f"The schemas attribute must include {model.__schema__}.")
         writable = {name: value for name, value in self.body.items() if name.lower() not in ("id", "meta", "schemas")}
         return model.model_validate(
             writable | {"schemas": [model.__schema__]}, scim_ctx=Context.RESOURCE_CREATION_REQUEST

@@ -48,7 +48,7 @@ def test_ses_is_handed_ascii(team, mailbox):
 @pytest.mark.parametrize(
     ("email", "cause"),
     [
-        ("renée@example.com", "cannot be delivered"),
+        ("renée@example.com", "only send email to addresses that use ASCII"),
         ("kit.o\u2019vale@example.com", "U+2019"),
         ("kit..vale@example.com", "two periods"),
         (".kit@example.com", "start with a period"),

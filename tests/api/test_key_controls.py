@@ -56,7 +56,7 @@ def test_a_change_needs_the_right_to_mint_the_key_before_and_after_and_disabling
 
     brief = team.key(role="admin", expires_at=clock.in_(hours=1))
     for later in (None, clock.in_(hours=2)):
-        change(brief, brief, expires_at=later).refused(403, "forbidden", "lasts longer")
+        change(brief, brief, expires_at=later).refused(403, "forbidden", "expires later")
     change(brief, lasting, expires_at=clock.in_(minutes=5)).refused(403, "forbidden")
     change(brief, brief, expires_at=clock.in_(minutes=5)).ok()
 

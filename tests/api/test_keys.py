@@ -116,8 +116,8 @@ def test_no_key_mints_or_rotates_its_way_to_a_wider_scope(team):
 def test_no_key_mints_or_rotates_its_way_to_a_longer_life(team):
     caller = team.key(role="owner", expires_at=LATER)
     for expiry in (None, MUCH_LATER):
-        mint(caller, expires_at=expiry).refused(403, "forbidden", "longer")
-        caller.post(f"/v1/api-keys/{team.key(expires_at=expiry).id}/rotate").refused(403, "forbidden", "longer")
+        mint(caller, expires_at=expiry).refused(403, "forbidden", "expires later")
+        caller.post(f"/v1/api-keys/{team.key(expires_at=expiry).id}/rotate").refused(403, "forbidden", "expires later")
     mint(caller, expires_at=LATER).ok(201)
     assert caller.post(f"/v1/api-keys/{caller.id}/rotate").ok()["expires_at"] == LATER
 

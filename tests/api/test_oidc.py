@@ -145,9 +145,9 @@ def test_a_token_without_an_email_is_completed_from_userinfo_when_accepting(api,
     def accept():
         return person.post("/v1/invites/accept", {"token": invite["token"]})
 
-    accept().refused(403, "invite_email_mismatch", "gave no verified email")
+    accept().refused(403, "invite_email_mismatch", "did not share a verified email")
     provider.userinfo = {"sub": "someone else", "email": invite["email"], "email_verified": True}
-    accept().refused(403, "invite_email_mismatch", "gave no verified email")
+    accept().refused(403, "invite_email_mismatch", "did not share a verified email")
     provider.userinfo["sub"] = "bo"
     assert accept().ok()["role"] == "member"
     assert team.owner.every(f"/v1/orgs/{team.id}/members")[-1]["email"] == invite["email"]
@@ -155,7 +155,11 @@ def test_a_token_without_an_email_is_completed_from_userinfo_when_accepting(api,
 
 def test_a_person_with_no_org_on_an_invite_only_stage_is_told_to_accept_an_invite(api, provider, configure):
     configure(Signup="invite")
-    refusal = api.using(provider.token()).get("/v1/projects").refused(400, "no_active_org", "ccept an invite")
+    refusal = (
+        api.using(provider.token())
+        .get("/v1/projects")
+        .refused(400, "no_active_org", "do not belong to any organization")
+    )
     assert "Create" not in refusal["message"]
 
 

@@ -96,13 +96,13 @@ def test_an_old_password_is_hashed_anew_although_the_code_comes_on_another_page(
     ],
 )
 def test_a_cost_that_a_sign_in_cannot_afford_is_refused(name, cheap, dear):
-    with pytest.raises(ValueError, match="cannot afford"):
+    with pytest.raises(ValueError, match="too slow"):
         password_hashes.check(HASHERS[name](OLD).replace(cheap, dear))
 
 
 @pytest.mark.parametrize("name", HASHERS)
 def test_a_hash_that_is_cut_off_is_refused(name):
-    with pytest.raises(ValueError, match="cut off"):
+    with pytest.raises(ValueError, match="truncated"):
         password_hashes.check(HASHERS[name](OLD)[:-25])
 
 
@@ -118,12 +118,12 @@ def test_the_dashboard_refuses_a_common_password_in_every_form(api, team, mailbo
         .get("/dashboard/account")
         .submit("password", current_password=PASSWORD, password=COMMON),
     ]
-    assert [(page.invalid, "most common passwords" in page.text) for page in pages] == [(["password"], True)] * 4
+    assert [(page.invalid, "too common" in page.text) for page in pages] == [(["password"], True)] * 4
 
 
 def test_the_api_refuses_one_only_if_the_product_file_says_so(own_stack, api, root):
     account = {"email": new_email(), "password": COMMON}
     api.post("/v1/auth/signup", account).ok(201)
     root.apply(refuse_common_passwords=True)
-    api.post("/v1/auth/signup", account | {"email": new_email()}).refused(400, "validation_error", "most common")
+    api.post("/v1/auth/signup", account | {"email": new_email()}).refused(400, "validation_error", "too common")
     api.post("/v1/auth/login", account).ok()

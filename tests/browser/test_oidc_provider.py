@@ -49,12 +49,12 @@ def test_a_refusal_at_the_provider_says_so(page):
     page.goto("/dashboard/login")
     follow(page, "Continue with single sign-on")
     follow(page, "[ Cancel ]")
-    expect(page.get_by_role("alert")).to_have_text("The sign-in was cancelled or refused at the provider.")
+    expect(page.get_by_role("alert")).to_have_text("Sign-in was cancelled, or your provider denied it. Try again.")
 
 
 @pytest.mark.proof
 @pytest.mark.parametrize(
-    ("name", "told"), [("state", "started in another browser"), ("nonce", "belongs to another sign-in")]
+    ("name", "told"), [("state", "started in another browser"), ("nonce", "belongs to a different sign-in")]
 )
 def test_a_changed_state_or_nonce_says_so(page, name, told):
     there = page.request.get("/dashboard/login/oidc", max_redirects=0).headers["location"]

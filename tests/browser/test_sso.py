@@ -267,9 +267,11 @@ def test_the_test_page_names_each_mistake_at_the_identity_provider(customer, idp
     certificate = re.sub(r"-.+-|\s", "", key_pair()[1])
     for told, mistake in {
         "Neither the response nor its assertion is signed": {"signs": ()},
-        "Choose SHA-256": {"signature.algorithm": "http://www.w3.org/2000/09/xmldsig#rsa-sha1"},
+        "Switch your identity provider to SHA-256": {
+            "signature.algorithm": "http://www.w3.org/2000/09/xmldsig#rsa-sha1"
+        },
         "Turn off assertion encryption": {"assertion.encryption": True, "certData": certificate},
-        "sent no email address": {"name_id": TRANSIENT, "simplesaml.attributes": False},
+        "did not send an email address": {"name_id": TRANSIENT, "simplesaml.attributes": False},
     }.items():
         idp.set_app(*ours, **mistake)
         follow(page, "Test sign-in")

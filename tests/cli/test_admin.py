@@ -46,7 +46,7 @@ def test_set_tier_by_slug_is_audited(server, team):
 @pytest.mark.parametrize(
     ("arguments", "explanation"),
     [
-        (["create-account", "--email", "you@example.com"], "already has an account"),
+        (["create-account", "--email", "you@example.com"], "an account with this email already exists"),
         (["create-account", "--email", "nobody"], "must be an email"),
         (["set-tier", "nowhere", "pro"], "no org 'nowhere'"),
         (["export", "nowhere"], "no org 'nowhere'"),

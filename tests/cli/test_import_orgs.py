@@ -37,7 +37,7 @@ def test_a_slug_that_is_taken_or_not_valid_is_replaced(imports, users):
     wanted = ["shop", "shop", "Café Nord", "api"]
     report = imports("orgs", *(org(f"org-{n}", slug=slug) for n, slug in enumerate(wanted)))
     assert [row["slug"][:9].partition("-")[0] for row in report.rows] == ["shop", "shop", "cafe", "api"]
-    assert "3 rows, first on line 3: The slug was taken or not valid" in report.warnings
+    assert "3 rows, first on line 3: The slug was taken or invalid" in report.warnings
 
 
 def test_a_dry_run_refuses_the_same_orgs_and_writes_nothing(imports, users):
@@ -60,9 +60,9 @@ def test_a_second_owner_becomes_an_admin_and_a_role_changed_here_stays(imports, 
     rows = [member("ana", "owner"), member("ben", "owner"), member("cy", "admin")]
     first = imports("members", *rows)
     assert first.totals == {"created": 2, "unchanged": 1}
-    assert "line 3: An org has one owner" in first.warnings
+    assert "line 3: An organization can have only one owner" in first.warnings
     root.patch(f"/v1/orgs/{acme}/members/{users['cy']}", {"role": "guest"}).ok()
-    assert "line 4: The user already has another role" in imports("members", *rows).warnings
+    assert "line 4: The user already has a different role" in imports("members", *rows).warnings
     assert [each["role"] for each in root.every(f"/v1/orgs/{acme}/members")] == ["owner", "admin", "guest"]
 
 
@@ -87,7 +87,7 @@ def test_a_key_needs_one_place_and_outlives_its_creator(imports, acme, team):
     rows = [hashed(f"old-{n}", team.default) | place for n, place in enumerate(places)]
     report = imports("keys", *rows, hashed("orphan", None, org="acme", created_by="gone"))
     assert report.errors == ["validation_error", "validation_error", "org_not_found", None]
-    assert "line 5: created_by names no user" in report.warnings
+    assert "line 5: created_by does not match any user" in report.warnings
 
 
 def test_a_key_is_still_there_after_the_default_project_has_changed(imports, acme, root):

@@ -53,7 +53,7 @@ def test_an_erased_user_is_not_brought_back_and_leaves_no_text(imports, own_stac
     row = user("ana.lopez", display_name="Ana López")
     root.delete(f"/v1/operator/users/{imports('users', row).id}").ok(204)
     stage.run_worker(own_stack)
-    assert "was deleted here" in imports("users", row).warnings
+    assert "was deleted from this stage" in imports("users", row).warnings
     assert root.every("/v1/operator/users") == []
     assert "lopez" not in json.dumps(list(dynamo.scan()))
 
@@ -100,4 +100,4 @@ def test_an_identity_and_an_unverified_email_never_lead_to_the_same_user(imports
 
 def test_an_issuer_that_the_stage_does_not_have_is_pointed_out(imports):
     identities = json.dumps([{"issuer": "gogle", "subject": "1"}])
-    assert "not one of this stage's providers" in imports("users", user("ana", identities=identities)).warnings
+    assert "not one of this stage's sign-in providers" in imports("users", user("ana", identities=identities)).warnings

@@ -109,7 +109,7 @@ def test_a_code_step_that_took_too_long_starts_again(api, team, factor, clock):
     step = signing_in(api, team.owner.email)
     clock.forward(minutes=11)
     late = step.submit("code", code=factor[1][0])
-    assert ("took too long" in late.text, late.offers) == (True, {"login"})
+    assert ("timed out" in late.text, late.offers) == (True, {"login"})
 
 
 def test_a_code_step_ends_with_the_password_that_began_it(api, team, owner, factor):

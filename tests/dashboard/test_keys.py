@@ -93,7 +93,7 @@ def test_access_is_full_or_what_is_ticked(product, api, owner):
     too_low = owner.get(page.url).submit(
         "mint", name="Low", role="viewer", access="restricted", permissions=["jobs:write"]
     )
-    assert "above the key's role" in too_low.text.partition("Create a key")[2].partition("Cancel")[0]  # in the dialog
+    assert "role does not include" in too_low.text.partition("Create a key")[2].partition("Cancel")[0]  # in the dialog
     assert "Tick at least one" in full.submit("mint", name="Nothing", access="restricted").text
 
 
@@ -130,7 +130,7 @@ def test_a_search_ignores_accents_in_the_api_too(team, owner):
 def test_a_bad_entry_among_allowed_addresses_is_named(own_stack, root, team, owner):
     root.apply(key_options=["allowed_ips"])
     page = owner.get("/dashboard/api-keys").submit("mint", name="Office", allowed_ips="192.0.2.1, 192.0.2.300")
-    assert "'192.0.2.300' is not an IP address" in page.text
+    assert "'192.0.2.300' is not a valid IP address" in page.text
 
 
 def test_the_offered_curl_works_for_a_key_with_allowed_addresses(own_stack, api, root, owner):

@@ -191,7 +191,7 @@ def test_the_account_page_connects_a_provider_whatever_its_email(api, person, ar
 def test_a_login_of_another_account_and_an_eleventh_are_refused(api, person, arrive, idp):
     arrive(new_email(), sub="taken")
     visitor = Visitor(api).signed_in(person)
-    assert "belongs to another account" in connect(visitor, idp, sub="taken").text
+    assert "connected to another account" in connect(visitor, idp, sub="taken").text
     assert [connect(visitor, idp).status for _ in range(11)] == [200] * 10 + [409]
 
 

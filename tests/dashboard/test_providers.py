@@ -60,8 +60,8 @@ def test_an_invite_says_when_the_provider_vouches_for_no_email(api, team, provid
 @pytest.mark.parametrize(
     ("claims", "told"),
     [
-        ({"nonce": "another"}, "belongs to another sign-in"),
-        ({"nonce": None}, "belongs to another sign-in"),
+        ({"nonce": "another"}, "belongs to a different sign-in"),
+        ({"nonce": None}, "belongs to a different sign-in"),
         ({"aud": OidcProvider.AUDIENCE}, "issued for another application"),
         ({"aud": [CLIENT, "other"], "azp": "other"}, "issued for another application"),
         ({"exp": 1}, "has expired"),
@@ -88,7 +88,7 @@ def test_a_code_works_once_and_not_late(api, provider, clock):
     back = way_back(visitor, provider)
     copy.cookies = dict(visitor.cookies)
     assert [each.get(back).status for each in (visitor, visitor)] == [200, 401]
-    assert ("may have been used already" in copy.get(back).text, is_signed_in(copy)) == (True, False)
+    assert ("may have expired or already been used" in copy.get(back).text, is_signed_in(copy)) == (True, False)
 
     back = way_back(copy, provider)
     clock.forward(minutes=16)

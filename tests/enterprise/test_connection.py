@@ -23,7 +23,7 @@ def test_it_is_a_draft_until_the_owners_test_passes_and_the_test_signs_nobody_in
     assert company.connect().items() >= {"status": "draft", "acs_url": blank["acs_url"]}.items()
     assert company.leave(Visitor(api)) is None
     failed = company.test("ana@elsewhere.example")
-    assert (failed.status, "elsewhere.example, is not one of" in failed.text, status_of(company)) == (
+    assert (failed.status, "elsewhere.example is not one of" in failed.text, status_of(company)) == (
         400,
         True,
         "draft",
@@ -142,10 +142,10 @@ def test_metadata_may_be_512_kilobytes(company):
 @pytest.mark.parametrize(
     ("edit", "told"),
     [
-        (lambda xml: xml[:-9], "is not XML"),
+        (lambda xml: xml[:-9], "is not valid XML"),
         (lambda xml: f'<!DOCTYPE x [<!ENTITY a "b">]>{xml}', "DOCTYPE"),
         (lambda xml: xml.replace("IDPSSO", "SPSSO"), "one SAML identity provider"),
-        (lambda xml: f"<all>{xml}{xml}</all>", "it has 2"),
+        (lambda xml: f"<all>{xml}{xml}</all>", "it describes 2"),
         (lambda xml: xml.replace("HTTP-Redirect", "SOAP"), "HTTP-Redirect"),
         (lambda xml: xml.replace('Location="https', 'Location="javascript'), "https://"),
         (lambda xml: xml.replace('use="signing"', 'use="encryption"'), "signing certificates"),

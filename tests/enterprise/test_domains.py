@@ -33,7 +33,7 @@ def test_a_txt_record_verifies_it_and_a_refusal_says_what_was_found(dns, team, d
     claim.verify().refused(409, "domain_unverified", "'something else'")
     claim.publish(dns)
     dns.is_failing = True
-    claim.verify().refused(409, "domain_unverified", "gave no answer")
+    claim.verify().refused(409, "domain_unverified", "DNS lookup")
     dns.is_failing = False
     assert (claim.made["status"], claim.verify().ok()["status"]) == ("pending", "verified")
     assert team.owner.every(claim.domains) == [team.owner.post(claim.domains, {"domain": domain}).json]

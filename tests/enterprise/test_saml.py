@@ -38,23 +38,23 @@ def test_either_part_may_be_signed(company, signs):
     ("fault", "cause"),
     [
         ({"signs": "nothing"}, "Neither the response nor its assertion is signed"),
-        ({"keys": key_pair("stranger")}, "matches none of the certificates"),
-        ({"after": cut("ana@", "eve@")}, "matches none of the certificates"),
-        ({"after": cut("ana@", "eve@"), "signs": "response"}, "matches none of the certificates"),
+        ({"keys": key_pair("stranger")}, "does not match any"),
+        ({"after": cut("ana@", "eve@")}, "does not match any"),
+        ({"after": cut("ana@", "eve@"), "signs": "response"}, "does not match any"),
         ({"after": with_a_second_assertion}, "1 assertion"),
         ({"algorithms": (Names.RSA_SHA1, Names.SHA1)}, "SHA-1"),
         ({"before": cut('NotOnOrAfter="2', 'NotOnOrAfter="1')}, "expired"),
         ({"before": cut('NotBefore="2', 'NotBefore="3')}, "not valid yet"),
-        ({"before": cut("<Audience>", "<Audience>x")}, "another audience"),
-        ({"before": cut("<AudienceRestriction>.*</AudienceRestriction>")}, "another audience"),
+        ({"before": cut("<Audience>", "<Audience>x")}, "different audience"),
+        ({"before": cut("<AudienceRestriction>.*</AudienceRestriction>")}, "different audience"),
         ({"before": cut("idp.example.com", "other.example.com")}, "Invalid issuer"),
-        ({"before": cut('Recipient="[^"]*', 'Recipient="https://other.example.com')}, "another ACS URL"),
-        ({"before": cut(' InResponseTo="[^"]*"')}, "does not name our request"),
-        ({"after": cut("status:Success", "status:Requester")}, "Anyone could send this reason"),
+        ({"before": cut('Recipient="[^"]*', 'Recipient="https://other.example.com')}, "different request or ACS URL"),
+        ({"before": cut(' InResponseTo="[^"]*"')}, "does not refer to our sign-in request"),
+        ({"after": cut("status:Success", "status:Requester")}, "The reason given is unsigned"),
         ({"after": lambda xml: f'<!DOCTYPE x [<!ENTITY a "b">]>{xml}'}, "DOCTYPE"),
-        ({"after": lambda xml: xml[:200]}, "not XML"),
+        ({"after": lambda xml: xml[:200]}, "not base64-encoded XML"),
         ({"after": lambda xml: f"{xml}<!--{'x' * 530_000}-->"}, "larger than 512 KB"),
-        ({"subject": "7", "attributes": {"uid": "ana"}}, "no email address. Its attributes were: uid"),
+        ({"subject": "7", "attributes": {"uid": "ana"}}, "an email address. It sent these attributes: uid"),
     ],
 )
 def test_a_faulty_response_signs_nobody_in_and_only_the_owner_sees_why(company, clock, fault, cause):
@@ -75,7 +75,7 @@ def test_a_response_counts_once_and_only_in_the_browser_that_began_it(api, compa
     copied.cookies = dict(visitor.cookies)
     company.leave(other)
     assert [each.post(*posting).status for each in (other, visitor, copied)] == [401, 200, 401]
-    assert company.causes()[0] == "The response was used before."
+    assert company.causes()[0] == "This response from the identity provider was already used. Sign in again."
 
 
 def test_an_old_assertion_cannot_be_put_under_a_new_request(api, company):

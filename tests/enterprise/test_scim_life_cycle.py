@@ -174,7 +174,7 @@ def test_the_owner_stays_as_they_are_and_the_dashboard_says_so(own_stack, api, c
     directory.set_active(entry, False).ok()
     stage.run_worker(own_stack)
     assert company.roles()[owner.id] == "owner"
-    assert "who stays a member" in Visitor(api).holding(owner).get("/dashboard/scim").text
+    assert "an owner cannot be removed" in Visitor(api).holding(owner).get("/dashboard/scim").text
 
 
 def test_the_highest_role_wins_and_with_no_mapping_no_role_changes(own_stack, company, directory):

@@ -90,7 +90,7 @@ def test_a_pending_invite_outranks_the_default_role_and_is_the_only_way_without_
     company.team.invite(admin, "admin"), company.team.invite(guest, "viewer", company.team.default)
     joined = [company.signed_in(each).id for each in (admin, guest)]
     assert ([company.roles()[each] for each in joined], company.owner.every("/v1/invites")) == (["admin", "guest"], [])
-    assert "only by invite" in company.arrive(uninvited).text
+    assert "by invite only" in company.arrive(uninvited).text
     assert root.every("/v1/operator/users", email=uninvited) == []
 
 

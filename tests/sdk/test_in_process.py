@@ -63,7 +63,7 @@ def test_it_follows_the_parameter_and_keeps_the_last_good_one(team, deploy, empt
     boto3.Session().client("ssm").delete_parameter(Name=f"/tenantry-{stage}/in-process")
     clock.forward(minutes=2)
     assert [outcome(tenantry, headers) for _ in range(2)] == [team.default] * 2
-    assert caplog.text.count("The last settings stay in use") == 1
+    assert caplog.text.count("keeps using the last settings") == 1
 
 
 class ThrottlingSsm(LoopbackServer):

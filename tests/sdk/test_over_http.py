@@ -154,5 +154,5 @@ def test_a_refusal_crosses_processes():
 
 @pytest.mark.parametrize("url", ["", "id.example.com", "ftp://id.example.com", "https://me:pw@id.example.com"])
 def test_an_address_that_cannot_work_is_refused_at_once(url):
-    with pytest.raises(ValueError, match="address"):
+    with pytest.raises(ValueError, match="URL"):
         Tenantry(url)

@@ -84,5 +84,5 @@ def test_it_follows_no_redirect_and_reads_no_more_than_its_cap(served_locally):
 @pytest.mark.parametrize("behaviour", [silence, endless_headers])
 def test_it_gives_up_on_a_server_that_never_finishes(served_locally, monkeypatch, behaviour):
     monkeypatch.setattr(fetching, "SECONDS", 0.3 / timeouts.FACTOR)
-    with Receiver(behaviour) as server, pytest.raises(CallFailed, match="No answer within"):
+    with Receiver(behaviour) as server, pytest.raises(CallFailed, match="No response within"):
         fetching.send(Outgoing("POST", server.url, {}, b""))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from tenantry.access.callers import Caller, KeyHolder, Operator
-from tenantry.access.rights import Action
+from tenantry.access.rights import Action, Right
 from tenantry.base.errors import Code, Refusal, forbidden
 from tenantry.records.credentials.keys import Key
 from tenantry.records.enterprise.sign_in_rules import policy_of
@@ -19,7 +19,7 @@ from tenantry.table.transaction import Transaction
 class Access:
     caller: Caller
     org: Org
-    org_role: Role | None  # None for a pinned key
+    org_role: Role | None  # None for a project key
     membership: Membership | None  # None for any key, and for the operator
     bar: Refusal | None = field(default=None, kw_only=True)  # set if they may only see its name, and leave
 
@@ -68,7 +68,7 @@ class Access:
     def require_above(self, role: Role) -> None:
         """People hand out only roles below their own."""
         if not self.outranks(role):
-            message = f"You can give only roles below your own ({self.role}), and {role} is not."
+            message = f"You cannot assign the {role} role. You can only assign roles below your own ({self.role})."
             raise Refusal(Code.ROLE_EXCEEDS_CALLER, message, field="role")
 
     def _role_in(self, scope: str) -> Role | None:
@@ -81,12 +81,19 @@ class Access:
         if self.org.suspended and not (right.reads_only or right.while_suspended or isinstance(self.caller, Operator)):
             return org_is_suspended()
         if right.open_to == "the operator" and not isinstance(self.caller, Operator):
-            return forbidden(f"Only a root key can {right.doing}.")
+            return forbidden(f"Only our support team can {right.doing}. Contact support.")
         held = self._role_in(right.scope)
         if rank(held) < rank(right.role):
-            message = f"You need the {right.scope} role {right.role} to {right.doing}; yours is {held or 'none'}."
-            return Refusal(right.code, message)
+            return Refusal(right.code, self._explain_missing_role(right, held))
         return self.caller.restriction_on(right)
+
+    def _explain_missing_role(self, right: Right, held: Role | None) -> str:
+        if self.calling_key is None or right.open_to == "people":  # another key would not help
+            advice = "Ask the owner for help." if right.role == "owner" else "Ask an admin for access."
+            return f"Only {right.holders} can {right.doing}. {advice}"
+        if held is None:
+            return f"A project key cannot {right.doing}. Use an organization key with the {right.role} role."
+        return f"This API key has the {held} role, so it cannot {right.doing}. Use a key with the {right.role} role."
 
 
 @dataclass(frozen=True)

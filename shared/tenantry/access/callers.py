@@ -46,7 +46,7 @@ class Caller(RequestContext, ABC):
         """Why this kind of credential cannot use the right, whatever its role."""
 
     def require_proven_email(self) -> None:
-        """Before issuing a new key, inviting, accepting or creating. Only a person has an email."""
+        """Before inviting, accepting an invite, or creating anything. Only a person has an email."""
 
     def commit(self, change: Change, *more: Change) -> None:
         commit(self.tx, self.id, self.request.id, change, *more)
@@ -124,7 +124,9 @@ class KeyHolder(Caller):
             self.request.count(*self.request.own_rates)
             return
         if self.key.project_id not in (None, project.id):
-            raise forbidden("This key belongs to another project. Use a key of this project, or an org key.")
+            raise forbidden(
+                "This API key belongs to another project. Use one of this project's keys, or an organization key."
+            )
         self.check_environment(project.environment)
         besides = self.request.own_rates if self.key.rate_limit_per_minute else []
         self.request.count(*besides, *limits.project_rates(project, self.plan))
@@ -137,26 +139,30 @@ class KeyHolder(Caller):
             ]
             self.request.used_key = None
             why = (
-                f"does not work from {address}" if address else "works only from some addresses, and no `ip` was given"
+                f"is not allowed from the IP address {address}. Add the address to the key's allowed IP addresses"
+                if address
+                else "works only from certain IP addresses, and the request did not include `ip`"
             )
-            raise Refusal(Code.IP_NOT_ALLOWED, f"This key {why}.", final=True)
+            raise Refusal(Code.IP_NOT_ALLOWED, f"This API key {why}.", final=True)
 
     def check_environment(self, environment: Environment) -> None:
         if environment != self.key.environment:
             raise unauthorized(
-                f"A {self.key.environment} key cannot act on a {environment} project. Use a {environment} key."
+                f"A {self.key.environment} key cannot access a {environment} project. Use a {environment} key."
             )
 
     def restriction_on(self, right: Right) -> Refusal | None:
         if right.open_to == "people":
-            return forbidden(f"A key cannot {right.doing}. Sign in as a person.")
+            return forbidden(f"An API key cannot {right.doing}. Sign in as a user instead.")
         if right.open_to == "people and live keys" and self.key.environment != "live":
-            return forbidden(f"A test key cannot {right.doing}. Use a live org key, or sign in as a person.")
+            return forbidden(f"A test key cannot {right.doing}. Use a live organization key, or sign in as a user.")
         if not right.reads_only and self.grace_expires_at:
-            return forbidden(f"A key's previous secret is read-only and cannot {right.doing}. Use the current one.")
+            return forbidden(
+                f"This API key was rotated, and its previous secret cannot {right.doing}. Use the new secret."
+            )
         if not right.reads_only and self.key.is_restricted:
-            limited = "A key with a scope, permissions, allowed addresses or a rate of its own"
-            return forbidden(f"{limited} is read-only and cannot {right.doing}.")
+            limited = "A key with a scope, permissions, allowed IP addresses or its own rate limit is read-only here"
+            return forbidden(f"This API key cannot {right.doing}. {limited}. Use an unrestricted key.")
         return None
 
 
@@ -179,11 +185,11 @@ class Operator(Caller):
 
     def restriction_on(self, right: Right) -> Refusal | None:
         if self.root_key and self.root_key.read_only and not right.reads_only:
-            return forbidden(f"A read-only root key cannot {right.doing}.")
+            return forbidden(f"A read-only root key cannot {right.doing}. Use a root key with full access.")
         if self.root_key and right.not_for_root_keys:
-            return forbidden(f"A root key cannot {right.doing}. Only the org's owner can.")
+            return forbidden(f"A root key cannot {right.doing}. Only the organization owner can.")
         return None
 
 
 def not_for_apps(doing: str) -> Refusal:
-    return Refusal(Code.FORBIDDEN, f"An app's token cannot {doing}. Do this in the dashboard.", final=True)
+    return Refusal(Code.FORBIDDEN, f"An app's access token cannot {doing}. Use the dashboard instead.", final=True)

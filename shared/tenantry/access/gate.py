@@ -30,14 +30,14 @@ class Gate(RequestContext):
     def person(self) -> Person:
         caller = self.caller()
         if not isinstance(caller, Person):
-            raise forbidden("A key cannot do this. Sign in as a person.")
+            raise forbidden("An API key cannot do this. Sign in as a user instead.")
         return caller
 
     def account_holder(self) -> Person:
         """The person themself. Whoever steals an app's token must not be able to take the account with it."""
         person = self.person_with_own_login("change your account")
         if person.grant:
-            raise not_for_apps("change how you sign in, or delete your account")
+            raise not_for_apps("change how you sign in or delete your account")
         return person
 
     def person_with_own_login(self, doing: str) -> Person:
@@ -49,7 +49,7 @@ class Gate(RequestContext):
     def operator(self, action: Action) -> Operator:
         caller = self.caller()
         if not isinstance(caller, Operator):
-            raise forbidden(f"Only a root key can {action.value.doing} here.")
+            raise forbidden("This endpoint requires a root key. Create one with `tenantry admin create-root-key`.")
         if denial := caller.restriction_on(action.value):
             raise denial
         return caller
@@ -220,7 +220,7 @@ class Gate(RequestContext):
             return access
         if or_none_at_all and next(visibility.all_orgs(caller), None) is None:
             return None
-        raise Refusal(Code.ORG_NOT_FOUND, "There is no such org, or you are not in it. Check its id or slug.")
+        raise Refusal(Code.ORG_NOT_FOUND, "Organization not found. Check its ID or slug, and that you are a member.")
 
     def _current_org(self) -> Access | None:
         if named := self._check_project_header():
@@ -234,6 +234,13 @@ class Gate(RequestContext):
 
 def _no_active_org(caller: Caller) -> Refusal:
     if isinstance(caller, Operator):
-        return Refusal(Code.NO_ACTIVE_ORG, "A root key is in no org. Name one in the header x-tenantry-org.")
-    ways_in = "Create one, or accept an invite" if settings().open_signup else "Accept an invite to join one"
-    return Refusal(Code.NO_ACTIVE_ORG, f"You are in no org. {ways_in}.")
+        return Refusal(
+            Code.NO_ACTIVE_ORG,
+            "A root key does not belong to an organization. Specify one in the x-tenantry-org header.",
+        )
+    ways_in = (
+        "Create an organization, or ask an admin to invite you to theirs"
+        if settings().open_signup
+        else "To join one, ask its admin for an invite"
+    )
+    return Refusal(Code.NO_ACTIVE_ORG, f"You do not belong to any organization. {ways_in}.")

@@ -81,7 +81,7 @@ def checked_key(key: str) -> str:
 
 
 def used_for_another_request() -> Refusal:
-    message = "This Idempotency-Key was used for another request. Use a new one for each change."
+    message = "This Idempotency-Key was already used for a different request. Use a new key for each request."
     return Refusal(Code.IDEMPOTENCY_CONFLICT, message)
 
 

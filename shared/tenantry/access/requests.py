@@ -56,7 +56,7 @@ class Request:
 
     def require_one_project(self) -> None:
         if self.names_two_projects:
-            raise invalid("x-tenantry-project", "differs from x-codespar-project. Send only one of the two headers.")
+            raise invalid("x-tenantry-project", "does not match x-codespar-project. Send only one of the two headers.")
 
     def count(self, *rates: Limit) -> None:
         """Against the first rates that it meets. Anything else that it goes on to touch is free."""

@@ -18,13 +18,24 @@ def bar_for(user: User, steps: Steps, rules: SignInRules, *, is_exempt: bool) ->
     """Someone who `is_exempt` needs only two-factor authentication where the others need SSO."""
     sso_at, where = _time_of_sso(user, steps, rules), {"org_id": rules.org_id}
     if sso_at is None and not has_own_login(steps):
-        return needs_own_login("open this org", where)
+        return needs_own_login("open this organization", where)
     if rules.policy == "sso" and not is_exempt:
         is_met = sso_at is not None and time.time() - sso_at < SSO_COUNTS_FOR
-        return None if is_met else Refusal(Code.SSO_REQUIRED, "This org requires SSO. Sign in with it.", details=where)
+        return (
+            None
+            if is_met
+            else Refusal(
+                Code.SSO_REQUIRED,
+                "This organization requires single sign-on (SSO). Sign in with SSO to continue.",
+                details=where,
+            )
+        )
     if rules.policy == "any" or sso_at is not None or CODE in steps.times:
         return None
-    message = "This org requires two-factor authentication. Turn it on, or sign in again with a code."
+    message = (
+        "This organization requires two-factor authentication. "
+        "Turn it on, or sign in again with your authentication code."
+    )
     return Refusal(Code.TWO_FACTOR_REQUIRED, message, details=where)
 
 
@@ -39,7 +50,9 @@ def has_serving_sso(tx: Transaction, user: User, steps: Steps) -> bool:
 
 
 def needs_own_login(doing: str, details: dict[str, str] | None = None) -> Refusal:
-    message = f"SSO signs you in to one org only. To {doing}, also sign in another way, such as with a password."
+    message = (
+        f"SSO signs you in to one organization only. To {doing}, also sign in another way, such as with a password."
+    )
     return Refusal(Code.LOGIN_REQUIRED, message, details=details)
 
 

@@ -126,10 +126,15 @@ class Refusal(Exception):
 
 
 class Unavailable(Refusal):
-    """A service that Tenantry depends on gave no usable answer."""
+    """A service that Tenantry depends on gave no usable response.
 
-    def __init__(self, service: str) -> None:
-        super().__init__(Code.UNAVAILABLE, f"{service} is not answering. Try again in a moment.", retry_after=1)
+    Logs and the command line, which print the exception, always name it. API callers hear only of an external one.
+    """
+
+    def __init__(self, service: str, *, is_external: bool = False) -> None:
+        super().__init__(Code.UNAVAILABLE, f"{service} is not responding. Try again in a moment.", retry_after=1)
+        if not is_external:
+            self.message = "The service is temporarily unavailable. Try again in a moment."
 
 
 class InvalidInput(Refusal):

@@ -38,7 +38,7 @@ class Tenantry:
         elif data and stage is None:
             made._use(InProcess(LocalStage(data)))
         else:
-            raise TypeError("Give either stage, such as 'prod', or data, such as '.tenantry'.")
+            raise TypeError("Pass exactly one of stage (such as 'prod') or data (such as '.tenantry').")
         return made
 
     def verify(self, headers: Headers, **demands: Unpack[Demands]) -> Caller:
@@ -81,7 +81,9 @@ class Tenantry:
             raise
         except Exception as failure:
             telemetry.warn(f"A caller could not be verified {self._ask}: {_root_cause(failure)}", failure)
-            raise Refused(503, "unavailable", "Your key could not be checked. Try again in a moment.", 1) from failure
+            raise Refused(
+                503, "unavailable", "We could not check your credentials. Try again in a moment.", 1
+            ) from failure
 
 
 def _root_cause(failure: BaseException) -> str:

@@ -26,7 +26,7 @@ class OverHttp:
     def __init__(self, url: str, people: bool, timeout: float) -> None:
         self._parts = parts = urlsplit(url)
         if parts.scheme not in ("http", "https") or not parts.hostname or parts.username or parts.query:
-            raise ValueError("Give Tenantry's address, such as https://id.example.com.")
+            raise ValueError("Pass the URL of your Tenantry API, such as https://id.example.com.")
         self._url = url.rstrip("/") + ("/v1/verify/caller" if people else "/v1/verify")
         self._timeout = urllib3.Timeout(connect=min(timeout, 2), read=timeout)
 
@@ -51,7 +51,9 @@ class OverHttp:
                     org_id if isinstance(org_id, str) else None,
                 )
         request_id = answer.headers.get("x-request-id")
-        raise NoVerdict(f"The answer had the status {answer.status} and no verdict (request id {request_id}).")
+        raise NoVerdict(
+            f"Tenantry returned an unexpected response with status {answer.status} (request ID {request_id})."
+        )
 
     def _pool(self) -> urllib3.PoolManager:
         if (pool := _pools.get(self._url)) is None:

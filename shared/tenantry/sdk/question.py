@@ -58,12 +58,14 @@ def read_question(headers: Headers, demands: Mapping[str, object]) -> Question:
 def demand_pairs(demands: Mapping[str, object]) -> Iterator[tuple[str, str]]:
     for name, given in demands.items():
         if name not in Demands.__annotations__:
-            raise TypeError(f"'{name}' is not a demand. Those that exist are {', '.join(Demands.__annotations__)}.")
+            raise TypeError(
+                f"'{name}' is not a known check. The available checks are {', '.join(Demands.__annotations__)}."
+            )
         if given is None:
             continue
         for value in given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]:
             if not isinstance(value, str):
-                raise TypeError(f"The demand '{name}' takes text, not {type(value).__name__}.")
+                raise TypeError(f"The check '{name}' must be a string, not {type(value).__name__}.")
             yield name, value.encode(errors="replace").decode()
 
 
@@ -103,7 +105,11 @@ def _credentials(sent: Mapping[str, str]) -> tuple[str, str | None]:
         fits = _fits_a_header(bearer, _LONGEST_CREDENTIAL - len(key))
         return (bearer if fits else _id(bearer) or key), key
     if not _fits_a_header(bearer, _LONGEST_CREDENTIAL):
-        raise Refused(401, "unauthorized", "Send an API key in the header 'Authorization: Bearer <key>'.")
+        raise Refused(
+            401,
+            "unauthorized",
+            "Missing or invalid API key. Send a complete, active key in the header 'Authorization: Bearer <key>'.",
+        )
     return bearer, None
 
 

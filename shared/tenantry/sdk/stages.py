@@ -58,7 +58,7 @@ class DeployedStage:
             try:
                 self._known = self._read()
             except _UNREADABLE as failure:
-                telemetry.warn(f"{self._explain(failure)} The last settings stay in use.", failure)
+                telemetry.warn(f"{self._explain(failure)} The SDK keeps using the last settings that it read.", failure)
         return self._known
 
     def _read_first(self) -> Variables:
@@ -87,8 +87,10 @@ class DeployedStage:
         return frozenset((self._aws | json.loads(answer["Parameter"]["Value"])).items())
 
     def _explain(self, failure: Exception) -> str:
-        advice = "Check the stage's name, your region, and that InProcessPolicyArn is attached."
-        return f"The parameter {self._parameter} cannot be read ({failure}). {advice}"
+        advice = (
+            "Check the stage name and your AWS region, and that the InProcessPolicyArn policy is attached to your role."
+        )
+        return f"Could not read the SSM parameter {self._parameter} ({failure}). {advice}"
 
 
 class LocalStage:
@@ -106,5 +108,7 @@ class LocalStage:
         try:
             running = json.loads((self._data / "running.json").read_bytes())
         except FileNotFoundError:
-            raise NoVerdict(f"No stack is running. Start one with `tenantry serve --data {self._data}`.") from None
+            raise NoVerdict(
+                f"No local server is running. Start one with `tenantry serve --data {self._data}`."
+            ) from None
         return frozenset((running | {"no_proxy": "*"}).items())

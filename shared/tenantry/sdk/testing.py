@@ -47,7 +47,7 @@ class LocalTenantry:
     def mint_key(self, *, project_id: str | None = None, tier: str | None = None, **fields: Any) -> Key:
         """Pinned to that project, or else to the default one of a new org on `tier`. `fields` are those of a mint."""
         if project_id and tier:
-            raise TypeError("tier is for a new org, so it cannot go with project_id.")
+            raise TypeError("Pass either tier or project_id, not both. tier applies only to a new organization.")
         project_id = project_id or self._new_org(tier)["default_project_id"]
         minted = self.call("POST", "/v1/api-keys", {"name": "Test", "project_id": project_id, **fields})
         org_id = self.call("GET", f"/v1/projects/{project_id}")["org_id"]
@@ -61,7 +61,7 @@ class LocalTenantry:
         sent = {"authorization": f"Bearer {self.root_key}", **(headers or {})}
         answer = self._pool.request(method, self.url + path, json=body, headers=sent)
         if answer.status >= 300:
-            raise RuntimeError(f"{method} {path} answered {answer.status}: {answer.json()['message']}")
+            raise RuntimeError(f"{method} {path} returned {answer.status}: {answer.json()['message']}")
         return answer.json() if answer.data else None
 
     def admin(self, *arguments: str) -> Any:

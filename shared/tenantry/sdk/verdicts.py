@@ -76,6 +76,9 @@ _NEVER_NULL = {
 def caller_from(answer: Mapping[str, Any]) -> Caller:
     """Passes over fields that a later stage adds. An earlier one, which may have ignored a demand, lacks some."""
     if wrong := [name for name, kind in _NEVER_NULL.items() if not isinstance(answer.get(name), kind)]:
-        raise NoVerdict(f"The answer has no {wrong[0]}. Is this Tenantry's address, and is the stage up to date?")
+        raise NoVerdict(
+            f"The response has no {wrong[0]} field. "
+            "Check that the URL points to Tenantry, and that the stage is up to date."
+        )
     known: dict[str, Any] = {name: answer.get(name) for name in _FIELDS}
     return Caller(**known | {"cost": known["cost"] or 0})

@@ -14,7 +14,10 @@ _CHARSET = re.compile(r"""charset\s*=\s*["']?([\w.:-]{1,40})""", re.IGNORECASE |
 
 def check_size(raw: bytes, largest: int = LARGEST_BODY) -> None:
     if len(raw) > largest:
-        raise Refusal(Code.BODY_TOO_LARGE, f"The body has {len(raw):,} bytes, and the limit is {largest // 1024:,} KB.")
+        raise Refusal(
+            Code.BODY_TOO_LARGE,
+            f"The request body is too large. The limit is {largest // 1024:,} KB, and you sent {len(raw):,} bytes.",
+        )
 
 
 def read_object(raw: bytes, content_type: str, largest: int = LARGEST_BODY) -> dict[str, Any]:
@@ -27,7 +30,7 @@ def read_object(raw: bytes, content_type: str, largest: int = LARGEST_BODY) -> d
     except strict_json.BadJson as error:
         raise _invalid(str(error)) from None
     if not isinstance(data, dict):
-        raise _invalid("must be a JSON object, in braces")
+        raise _invalid("must be a JSON object")
     return data
 
 
@@ -39,10 +42,10 @@ def _decode(raw: bytes, content_type: str) -> str:
     try:
         return raw.decode(encoding)
     except LookupError:
-        raise _invalid(f"is declared in the unknown charset '{encoding}'. Send UTF-8") from None
+        raise _invalid(f"declares an unknown charset, '{encoding}'. Send UTF-8") from None
     except ValueError:
         raise _invalid(f"is not valid {encoding.upper()}. Send UTF-8, or declare its charset in Content-Type") from None
 
 
 def _invalid(cause: str) -> Refusal:
-    return Refusal(Code.INVALID_BODY, f"The body {cause}.")
+    return Refusal(Code.INVALID_BODY, f"The request body {cause}.")

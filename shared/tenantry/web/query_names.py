@@ -23,8 +23,8 @@ def check_filters(query: Mapping[str, str], known: tuple[str, ...], *, strictly:
     """`strictly` lets only a cache-buster pass. It is for lists that span customers, where a wrong row costs most."""
     for name in (each[:LONGEST] for each in query if each not in known and not _is_met(each, query[each])):
         if not is_cache_buster(name) and (strictly or respelt(name, ("id", "ids")) or looks_meant(name, known, _USUAL)):
-            takes = f"It takes {', '.join(known)}." if known else "It takes none."
-            raise invalid(name, f"is not a parameter of this route. {takes}")
+            takes = f"Its parameters are {', '.join(known)}." if known else "It has no parameters."
+            raise invalid(name, f"is not a parameter of this endpoint. {takes}")
 
 
 def _is_met(name: str, value: str) -> bool:
@@ -35,4 +35,4 @@ def _is_met(name: str, value: str) -> bool:
 def check_none_belongs_in_body(names: Iterable[str], fields: Collection[str]) -> None:
     for name in (each[:LONGEST] for each in names):
         if field := respelt(name, fields):
-            raise invalid("query", f"{name} is not read from the URL. Send {field} in the JSON body.")
+            raise invalid("query", f"{name} is not accepted in the URL. Send {field} in the JSON body.")

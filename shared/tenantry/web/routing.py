@@ -156,8 +156,12 @@ class Api:
 
 def no_such_route(http: HttpRequest, methods: list[str]) -> HttpResponse:
     if not methods:
-        return envelope.error_response(http.id, Refusal(Code.NOT_FOUND, "There is no such path. /docs lists them all."))
+        return envelope.error_response(
+            http.id, Refusal(Code.NOT_FOUND, "Endpoint not found. See /docs for the list of endpoints.")
+        )
     allowed = ", ".join(methods)
-    response = envelope.error_response(http.id, Refusal(Code.METHOD_NOT_ALLOWED, f"This path takes only {allowed}."))
+    response = envelope.error_response(
+        http.id, Refusal(Code.METHOD_NOT_ALLOWED, f"Method not allowed. This endpoint accepts only {allowed}.")
+    )
     response.headers["allow"] = allowed
     return response

@@ -14,7 +14,7 @@ from tenantry.records.credentials.imported_secrets import imported_key_id
 def authenticate(context: RequestContext) -> Caller:
     credential = context.request.credential
     if not credential:
-        raise unauthorized("Send a credential in the header 'Authorization: Bearer <token>'.")
+        raise unauthorized("No API key or token was provided. Send one in the header 'Authorization: Bearer <token>'.")
     if root_key_id := key_secrets.root_key_id_of(credential):
         return authenticate_root_key(context, root_key_id)
     if sessions.is_signed_by_us(credential):
@@ -26,7 +26,7 @@ def authenticate(context: RequestContext) -> Caller:
     may_be_a_providers = credential != context.request.api_key and not key_secrets.looks_like_ours(credential)
     if may_be_a_providers and (person := _outsider(context, credential)):
         return person
-    raise unauthorized("This credential is not a valid key or sign-in token. Check that it was copied whole.")
+    raise unauthorized("Invalid API key or session token. Check that you copied all of it.")
 
 
 def authenticate_forwarded(context: RequestContext) -> Caller:
@@ -59,7 +59,7 @@ def _is_imported(context: RequestContext, credential: str) -> bool:
 
 def _key_holder(context: RequestContext) -> KeyHolder:
     if not context.request.accepts_keys:
-        raise unauthorized("An API key does not work here. Sign in as a person and send that token.")
+        raise unauthorized("This endpoint does not accept API keys. Sign in, and send your session token instead.")
     holder = authenticate_key(context)
     if not context.request.forwarded:
         holder.check_address(context.request.source_ip)

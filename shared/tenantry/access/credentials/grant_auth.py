@@ -22,7 +22,7 @@ from tenantry.table.transaction import Transaction
 def authenticate_grant(context: RequestContext, credential: str) -> Person:
     tx, request, token = context.tx, context.request, grant_tokens.read(credential, grant_tokens.ACCESS)
     if token is None or request.from_dashboard:
-        raise unauthorized("This access token is not valid. Check that it was copied whole.")
+        raise unauthorized("Invalid access token. Check that you copied all of it.")
     if token.number <= time.time():
         raise unauthorized("This access token has expired. Refresh it, or sign in again.")
     tx.expect(user_at(token.user_id))
@@ -31,7 +31,7 @@ def authenticate_grant(context: RequestContext, credential: str) -> Person:
     if not grant or not user:
         raise unauthorized("This access token has been revoked. Sign in again.")
     if grant.binding and current_product(tx).mcp_resource(request.resource) != grant.binding["resource"]:
-        raise unauthorized("This token is for one MCP server, and works nowhere else.")
+        raise unauthorized("This access token works only with the MCP server that it was issued for.")
     return Person(tx, request, user, user.email, grant.steps, grant=grant)
 
 

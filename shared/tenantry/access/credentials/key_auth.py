@@ -40,16 +40,23 @@ def authenticate_key(context: RequestContext) -> KeyHolder:
     tx, credential = context.tx, context.request.credential or ""
     found = find_by_secret(tx, credential) if credential else None
     if found is None and key_secrets.key_id_of(credential):
-        raise unauthorized("This key is not valid. It may have been revoked or rotated, or its project deleted.")
+        raise unauthorized(
+            "Invalid API key. The key may have been revoked or rotated, or its project may have been deleted."
+        )
     if found is None:
-        raise unauthorized("Send an API key in the header 'Authorization: Bearer <key>'. It must be whole and in use.")
+        raise unauthorized(
+            "Missing or invalid API key. Send a complete, active key in the header 'Authorization: Bearer <key>'."
+        )
     key, org, project, grace_expires_at = found
     if clock.has_passed(key.expires_at):
-        raise unauthorized(f"This key expired at {key.expires_at}. Create a new one.")
+        raise unauthorized(f"This API key expired at {key.expires_at}. Create a new key.")
     if not key.enabled:
-        raise unauthorized("This key is disabled. An admin can enable it again.")
+        raise unauthorized("This API key is disabled. Ask an admin to enable it.")
     if project and key.env_name is not None and key.env_name not in project.envs:
-        raise unauthorized(f"This key is scoped to the env '{key.env_name}', which its project no longer has.")
+        raise unauthorized(
+            f"This API key is scoped to the env '{key.env_name}', which was removed from its project. "
+            "Add the env back, or use another key."
+        )
     if org.suspended:
         raise org_is_suspended()
     context.request.used_key = key

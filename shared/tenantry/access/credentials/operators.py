@@ -21,14 +21,17 @@ _CHARGING = "POST /v1/operator/charges"
 
 def authenticate_root_key(context: RequestContext, key_id: str) -> Operator:
     if not context.request.accepts_root_keys:
-        raise unauthorized("A root key does not work here. It is for /v1/operator, and v1's routes on an org.")
+        raise unauthorized(
+            "This endpoint does not accept root keys. "
+            "Root keys work on /v1/operator, and on the v1 endpoints of an organization."
+        )
     is_charging = context.request.operation == _CHARGING
     # All the charges of a stage would contend for this one item if their commits depended on it.
     key = (context.tx.peek if is_charging else context.tx.get)(root_key_at(key_id))
     if key is None or not tokens.matches(context.request.credential or "", key.secret_digest):
-        raise unauthorized("This root key is not valid. It may have been revoked.")
+        raise unauthorized("Invalid root key. It may have been revoked.")
     if key.charges_only and not is_charging:
-        raise forbidden(f"This root key works only for {_CHARGING}.")
+        raise forbidden(f"This root key can only call {_CHARGING}. Use another root key for other requests.")
     return Operator(context.tx, context.request, key)
 
 

@@ -32,7 +32,8 @@ def authenticate_outsider(context: RequestContext, credential: str) -> Person | 
     user, changes = _stage_user(tx, identity)
     if user.second_factor:
         message = (
-            "This account has two-factor authentication, which a provider's token cannot pass. Sign in with a code."
+            "This account uses two-factor authentication, so a token from your sign-in provider is not enough. "
+            "Sign in with your authentication code."
         )
         raise Refusal(Code.SECOND_FACTOR_REQUIRED, message)
     if user.awaits_first_sign_in:

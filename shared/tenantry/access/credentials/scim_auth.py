@@ -36,7 +36,7 @@ class Directory(Caller):
         self.request.count(limits.tenant_rate(self.org.id, self.id, settings().rate_limit_per_minute))
 
     def restriction_on(self, right: Right) -> Refusal | None:
-        return forbidden(f"A directory cannot {right.doing}.")
+        return forbidden(f"SCIM provisioning cannot {right.doing}.")
 
 
 def directory_id_of(org_id: str) -> str:
@@ -57,5 +57,6 @@ def authenticate_directory(context: RequestContext) -> Directory:
             if any(tokens.matches(token, each) for each in (stored.digest, previous)):
                 return Directory(tx, context.request, org)
     raise unauthorized(
-        "Send the org's SCIM token in the header 'Authorization: Bearer <token>'. It may have been replaced."
+        "Missing or invalid SCIM token. Send your organization's current token in the header 'Authorization: Bearer "
+        "<token>'."
     )

@@ -74,7 +74,7 @@ def authenticate_session(context: RequestContext, token: str) -> Person:
     user = context.tx.get(user_at(claims["sub"]))
     steps = user and _steps_of(token, claims, user)
     if not user or not steps:
-        raise unauthorized("This session has ended. Sign in again.")
+        raise unauthorized("You have been signed out. Sign in again.")
     require_logins(context.tx, user, steps)
     return Person(context.tx, context.request, user, user.email, steps, claims.get("emails", ()))
 
@@ -87,12 +87,12 @@ def require_logins(tx: Transaction, user: User, steps: Steps) -> None:
 def fault_in_logins(tx: Transaction, user: User, steps: Steps) -> str | None:
     """What came from a login ends with it."""
     if not steps.logins <= user.login_ids:
-        return "The login that this came from was removed. Sign in again."
+        return "The sign-in method that you used was removed from your account. Sign in again."
     if sign_in_policy.has_own_login(steps) or sign_in_policy.has_serving_sso(tx, user, steps):
         return None
     if PASSWORD in steps.logins:
-        return "Signing in with a password has been turned off. Sign in with your provider."
-    return "The SSO connection that this came from was removed. Sign in again."
+        return "Password sign-in has been turned off. Sign in with your provider."
+    return "The SSO connection that you signed in with was removed. Sign in again."
 
 
 def gathered(user: User, steps: Steps, credential: str | None) -> Steps:

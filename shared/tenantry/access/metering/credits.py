@@ -34,7 +34,7 @@ def charge(tx: Transaction, place: Place, plan: Plan, cost: int) -> int | None:
     elif plan.low_credits and balance <= plan.low_credits:
         signals.send(org_id, "credits", f"low#{account.top_ups}#{plan.low_credits}")
     if balance is None:
-        message = f"This request costs {cost:,} in credits, and your balance is too low. Add credits and try again."
+        message = f"Not enough credits. This request costs {cost:,}. Add credits and try again."
         raise Refusal(Code.CREDITS_EXHAUSTED, message, final=True)
     return balance
 

@@ -22,7 +22,7 @@ from tenantry.records.tenancy.projects import Project
 RESET_MAILS_AN_HOUR = 3
 PROOF_MAILS_AN_HOUR = 5
 WRONG_CODES_AN_HOUR = 10
-_WRONG_DEVICE_CODES = "There were too many wrong codes."
+_WRONG_DEVICE_CODES = "Too many incorrect codes."
 _EXACT_BELOW = 100  # under this many a minute, a write for each request costs little
 
 _spent_in_old_place: LocalCache[Meter, int] = LocalCache(capacity=10_000)
@@ -119,27 +119,27 @@ def org_quota(org_id: str, quota: int) -> Limit:
 
 def auth_attempts(source_ip: str) -> Limit:
     """Counted for each address and never for an email, so that a stranger cannot lock anyone out."""
-    return _of_address(source_ip, "auth", "There were too many attempts from your address.")
+    return _of_address(source_ip, "auth", "Too many attempts from your IP address.")
 
 
 def failed_token_checks(source_ip: str) -> Limit:
-    return _of_address(source_ip, "provider", "Too many tokens from your address were not valid.")
+    return _of_address(source_ip, "provider", "Too many invalid tokens from your IP address.")
 
 
 def registrations(source_ip: str) -> Limit:
-    return _of_address(source_ip, "register", "Too many clients were registered from your address.")
+    return _of_address(source_ip, "register", "Too many clients were registered from your IP address.")
 
 
 def document_fetches(source_ip: str) -> Limit:
-    return _of_address(source_ip, "documents", "There were too many sign-ins to unknown apps from your address.")
+    return _of_address(source_ip, "documents", "Too many sign-ins to unrecognized apps from your IP address.")
 
 
 def client_assertions(grant_id: str) -> Limit:
-    return _of_address(grant_id, "assertions", "This client has sent too many assertions for one grant.")
+    return _of_address(grant_id, "assertions", "This client sent too many assertions for one grant.")
 
 
 def device_requests(source_ip: str) -> Limit:
-    return _of_address(source_ip, "devices", "There were too many device sign-ins from your address.")
+    return _of_address(source_ip, "devices", "Too many device sign-ins from your IP address.")
 
 
 def wrong_device_codes(user_id: str) -> Limit:
@@ -153,30 +153,30 @@ def wrong_device_codes_from(source_ip: str) -> Limit:
 
 def reset_mails(user_id: str) -> Limit:
     """A link lasts as long as this window, so whoever uses up the mails leaves their owner working links."""
-    return Limit(user_id, "reset", clock.end_of_hour, Allowance(RESET_MAILS_AN_HOUR), "Too many mails were sent.")
+    return Limit(user_id, "reset", clock.end_of_hour, Allowance(RESET_MAILS_AN_HOUR), "Too many emails were requested.")
 
 
 def proof_mails(user_id: str) -> Limit:
-    return Limit(user_id, "proof", clock.end_of_hour, Allowance(PROOF_MAILS_AN_HOUR), "Too many mails were sent.")
+    return Limit(user_id, "proof", clock.end_of_hour, Allowance(PROOF_MAILS_AN_HOUR), "Too many emails were requested.")
 
 
 def wrong_codes(user_id: str) -> Limit:
     """Only someone who has the password gets this far, so a stranger cannot use them up."""
-    used_up = "There were too many wrong codes. A recovery code still works."
+    used_up = "Too many incorrect codes. You can still use a recovery code."
     return Limit(user_id, "codes", clock.end_of_hour, Allowance(WRONG_CODES_AN_HOUR), used_up)
 
 
 def _rate(partition: str, subject_id: str, limit: int, place: Place | None = None) -> Limit:
     allowance = Allowance(limit) if limit < _EXACT_BELOW else Allowance(limit, min(limit // 8, 64), limit // 8)
     # A new limit gets a new meter: blocks leased under a larger one would use up a smaller one unspent.
-    name, used_up = f"rate#{subject_id}#{limit}", f"The limit of {limit} requests a minute is used up."
+    name, used_up = f"rate#{subject_id}#{limit}", f"Rate limit exceeded. The limit is {limit:,} per minute."
     return Limit(partition, name, clock.end_of_minute, allowance, used_up, place=place)
 
 
 def _quota(scope_id: str, quota: int, whose: str, head_start: int = 1) -> Limit:
-    # Blocks stay small: a month outlives many instances, and each may strand one.
+    # Blocks stay small: a month outlives many instances, and each may leave one unused.
     allowance = Allowance(quota, head_start, largest_block=min(quota // 50, 100))
-    used_up = f"The {whose}'s quota of {quota} a month is used up."
+    used_up = f"This {whose} has used its monthly request quota of {quota:,}."
     return Limit(METERING + scope_id, "quota", clock.end_of_month, allowance, used_up, Code.QUOTA_EXCEEDED)
 
 
@@ -197,4 +197,10 @@ def _of_address(source_ip: str, name: str, used_up: str) -> Limit:
 def _used_up(limit: Limit, meter: Meter) -> Refusal:
     telemetry.count("RateLimited")
     wait = max(1, math.ceil(clock.epoch_seconds(meter.ends_at) - time.time()))
-    return Refusal(limit.code, f"{limit.when_used_up} Try again in {wait} seconds.", retry_after=wait)
+    if limit.code is Code.QUOTA_EXCEEDED:
+        advice = "The quota resets at the start of next month (UTC)."
+    elif wait > 120:
+        advice = f"Try again in {math.ceil(wait / 60)} minutes."
+    else:
+        advice = f"Try again in {wait} {'second' if wait == 1 else 'seconds'}."
+    return Refusal(limit.code, f"{limit.when_used_up} {advice}", retry_after=wait)

@@ -85,7 +85,7 @@ def refusal_for(error: str, description: str) -> Refusal:
     telemetry.warn("The provider refused a sign-in", cause)
     if error in _SPENT_CODE:
         return _not_accepted()
-    return unauthorized("The sign-in was cancelled or refused at the provider.")
+    return unauthorized("Sign-in was cancelled, or your provider denied it. Try again.")
 
 
 def _tokens_for(attempt: Attempt, code: str) -> dict[str, Any]:
@@ -123,4 +123,6 @@ def _client_of(provider: Provider) -> _Client:
 
 
 def _not_accepted() -> Refusal:
-    return unauthorized("The provider did not accept this sign-in. It may have been used already, or be too old.")
+    return unauthorized(
+        "Your provider did not accept this sign-in attempt. It may have expired or already been used. Sign in again."
+    )

@@ -31,7 +31,9 @@ def discovery() -> dict[str, Any]:
     if document is None:
         document = http.json_of(http.request("GET", f"{issuer.rstrip('/')}/.well-known/openid-configuration"))
         if not isinstance(document, dict) or document.get("issuer") != issuer:
-            raise http.ProviderDown from ValueError("OidcIssuer is not spelt as the provider's own document spells it")
+            raise http.ProviderDown from ValueError(
+                "OidcIssuer does not exactly match the issuer in the provider's discovery document"
+            )
         _documents.put(issuer, document)
     return document
 

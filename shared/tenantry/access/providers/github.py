@@ -90,7 +90,7 @@ def _update_mark(tx: Transaction, digest: str, mark: PassedToken | None, *, pass
 
 
 def _not_known() -> Refusal:
-    return unauthorized("GitHub does not know this token as one of this app's. Sign in again.")
+    return unauthorized("This GitHub token is invalid, or was issued to another app. Sign in again.")
 
 
 def _check(token: str) -> Any:

@@ -15,13 +15,13 @@ class ProviderDown(Unavailable):
     """Says nothing about the credential, so it must never become a 401."""
 
     def __init__(self) -> None:
-        super().__init__("The identity provider")
+        super().__init__("The identity provider", is_external=True)
 
 
 class ProviderMisconfigured(ProviderDown):
     def __init__(self) -> None:
         super().__init__()
-        self.message = "Signing in with this provider is not set up correctly on our side. Contact support."
+        self.message = "Sign-in with this provider is not set up correctly on our side. Contact support."
 
 
 def request(

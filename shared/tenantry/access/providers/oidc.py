@@ -39,7 +39,7 @@ def identify_after_sign_in(id_token: str, access_token: str | None, nonce: str) 
     if claims.get("azp", client_id) != client_id:
         raise _not_valid("it was issued for another audience")
     if claims.get("nonce") != nonce:
-        raise _not_valid("it belongs to another sign-in")
+        raise _not_valid("it belongs to a different sign-in attempt")
     try:
         return _identity_in(
             claims | (_userinfo(access_token, claims) if access_token and not _has_verdict(claims) else {})
@@ -62,7 +62,7 @@ def _signed_claims(token: str, required: list[str]) -> Claims:
     try:
         header, unverified = jwt.get_unverified_header(token), jwt.decode(token, options={"verify_signature": False})
         if unverified.get("iss", issuer) not in spellings or header.get("alg") not in ALGORITHMS:
-            raise _not_valid("it is not signed by this stage's provider")
+            raise _not_valid("it is not signed by a sign-in provider that we accept")
 
         def verified_with(keys: Keys) -> Claims:
             options: Options = {"require": required, "verify_aud": False}
@@ -74,7 +74,7 @@ def _signed_claims(token: str, required: list[str]) -> Claims:
     except UnknownKey:
         raise _not_valid("the provider does not publish its signing key") from None
     except (jwt.PyJWTError, RecursionError):
-        raise _not_valid("its signature or its claims are wrong") from None
+        raise _not_valid("its signature or claims are invalid") from None
 
 
 def _has_verdict(claims: Claims) -> bool:

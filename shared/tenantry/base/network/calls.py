@@ -55,7 +55,7 @@ class Call:
         self._tls = _tls() if outgoing.url[:6].lower() == "https:" else None
         self._outgoing, self._guard = outgoing, guard
         self._deadline = time.monotonic() + seconds * timeouts.FACTOR
-        self._outcome: Answer | CallFailed = CallFailed(f"No answer within {seconds} seconds.")
+        self._outcome: Answer | CallFailed = CallFailed(f"No response within {seconds} seconds.")
         self._socket: socket.socket | None = None
         self._thread = Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -95,7 +95,7 @@ class Call:
     def _connect(self, host: str, port: int) -> socket.socket:
         """To the very address that was checked, since a second look-up could give another."""
         found = [str(each[4][0]) for each in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
-        failure: Exception = ValueError("the host has no public address")
+        failure: Exception = ValueError("the host has no public IP address")
         for address in filter(self._guard, found):
             if (left := self._deadline - time.monotonic()) <= 0:
                 raise TimeoutError
@@ -109,7 +109,7 @@ class Call:
 def _read(response: HTTPResponse, most_bytes: int) -> Answer:
     body = response.read(most_bytes + 1) if most_bytes else b""
     if len(body) > most_bytes:
-        raise ValueError(f"the answer is longer than {most_bytes} bytes")
+        raise ValueError(f"the response is larger than {most_bytes} bytes")
     return Answer(response.status, {name.lower(): value for name, value in response.getheaders()}, body)
 
 

@@ -44,7 +44,9 @@ def check_url(url: str, guard: Guard) -> str:
     except ValueError:
         host = None
     if not host or not (url.isascii() and url.isprintable()) or " " in url or "@" in parts.netloc:
-        raise ValueError("must be a URL in ASCII, such as https://api.example.com/path, with no password in it")
+        raise ValueError(
+            "must be a URL such as https://api.example.com/path, with only ASCII characters and no password"
+        )
     if parts.scheme != "https" and not (settings().is_served_locally and parts.scheme == "http"):
         raise ValueError("must start with https://")
     if (address := address_spelt_by(host)) and not guard(address):

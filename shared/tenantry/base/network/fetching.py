@@ -13,7 +13,7 @@ def get(url: str, *, most_bytes: int, headers: Mapping[str, str]) -> Answer:
     """Raises `CallFailed` for anything but 200."""
     answer = send(Outgoing("GET", url, headers, most_bytes=most_bytes))
     if answer.status != 200:
-        raise CallFailed(f"The answer has the status {answer.status}.")
+        raise CallFailed(f"The server responded with status {answer.status}.")
     return answer
 
 
@@ -21,7 +21,7 @@ def send(outgoing: Outgoing) -> Answer:
     try:
         check_url(outgoing.url)
     except ValueError as error:
-        raise CallFailed(f"The address {error}.") from None
+        raise CallFailed(f"The URL {error}.") from None
     return Call(outgoing, destinations.is_open_to_strangers, SECONDS).answer()
 
 

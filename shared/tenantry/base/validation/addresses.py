@@ -29,9 +29,11 @@ def check_range(text: str) -> str:
     try:
         meant = ipaddress.ip_interface(text)
     except ValueError:
-        raise ValueError(f"{text!a} is not an IP address or a range, such as 192.0.2.1 or 2001:db8::/32") from None
+        raise ValueError(
+            f"{text!a} is not a valid IP address or CIDR range. Use a value such as 192.0.2.1 or 2001:db8::/32"
+        ) from None
     if "%" in text or int(meant.ip) != int(meant.network.network_address):
-        raise ValueError(f"{text!a} is not where a range starts. Give {meant.network}, or one address")
+        raise ValueError(f"{text!a} is not the start of a CIDR range. Use {meant.network}, or a single IP address")
     return text
 
 

@@ -25,12 +25,12 @@ def deliverable(text: str) -> str:
     """Only what SES can send to and a browser will submit."""
     local, _, domain = normalize(text).partition("@")
     if foreign := next((character for character in local if not character.isascii()), None):
-        where = f"has '{foreign}' (U+{ord(foreign):04X}) before the @"
-        raise ValueError(f"{where}. Mail cannot be delivered unless that part is plain ASCII")
+        where = f"contains '{foreign}' (U+{ord(foreign):04X}) before the @"
+        raise ValueError(f"{where}. We can only send email to addresses that use ASCII characters there")
     try:
         checked = _validator().validate_email(f"{local}@{domain}", check_deliverability=False)
     except ValueError as error:
-        raise ValueError(f"is not a valid address. {str(error).rstrip('.')}") from None
+        raise ValueError(f"is not a valid email address. {str(error).rstrip('.')}") from None
     return f"{local}@{domain if domain.isascii() else checked.domain}"
 
 

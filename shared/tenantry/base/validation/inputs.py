@@ -31,7 +31,7 @@ class Input(BaseModel):
 
 
 class LenientInput(Input):
-    """For the surfaces that ignore unknown fields."""
+    """For the APIs that ignore unknown fields."""
 
     model_config = ConfigDict(extra="ignore")
 
@@ -86,7 +86,7 @@ def at_most_kilobytes(limit: int) -> AfterValidator:
 
     def check(value: T) -> T:
         if (size := len(to_json(value).encode())) > limit * 1024:
-            raise ValueError(f"takes {size:,} bytes as JSON, and the limit is {limit} KB")
+            raise ValueError(f"is too large. The limit is {limit} KB of JSON, and you sent {size:,} bytes")
         return value
 
     return AfterValidator(check)
@@ -99,7 +99,7 @@ def _to_timestamp(text: str) -> Timestamp:
             return clock.timestamp(moment)
     except (ValueError, OverflowError):
         raise ValueError("must be an ISO 8601 time, such as 2030-01-31T12:00:00Z") from None
-    raise ValueError("has no UTC offset; end it with Z or an offset such as +02:00")
+    raise ValueError("has no UTC offset. End it with Z, or with an offset such as +02:00")
 
 
 def _explain(problem: ErrorDetails) -> tuple[str, str]:
@@ -108,11 +108,20 @@ def _explain(problem: ErrorDetails) -> tuple[str, str]:
         case "missing":
             what = "is required"
         case "extra_forbidden":
-            what = "is not a known field; check its spelling"
+            what = "is not a known field. Check its spelling"
         case "model_type" | "dict_type":
             what = "must be an object"
+        case "string_too_short" | "too_short" if problem["ctx"]["min_length"] == 1:
+            what = "cannot be empty"
+        case "greater_than_equal":
+            what = f"must be at least {problem['ctx']['ge']}"
+        case "less_than_equal":
+            what = f"must be at most {problem['ctx']['le']}"
+        case "value_error":
+            what = problem["msg"].removeprefix("Value error, ")
         case _:
-            what = re.sub("^Value error, |^(Input|String|List|Dictionary) ", "", problem["msg"])
+            what = re.sub("^(Input|String|List|Dictionary) should", "must", problem["msg"])
+            what = what.replace(" after validation", "")
     return where, f"{what}."
 
 

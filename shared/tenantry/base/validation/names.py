@@ -11,7 +11,7 @@ def check(name: str) -> str:
     wrong = next(filter(_is_refused, name), None) if any(map(_is_visible, name)) else name[:1]
     if wrong:
         called = unicodedata.name(wrong, "a control character").lower()
-        raise ValueError(f"has U+{ord(wrong):04X} ({called}), which hides or disturbs text. Remove it")
+        raise ValueError(f"contains an invisible or disruptive character, U+{ord(wrong):04X} ({called}). Remove it")
     return name
 
 

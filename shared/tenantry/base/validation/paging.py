@@ -65,5 +65,8 @@ def _read_cursor(list_name: str, cursor: str) -> str:
     except ValueError:
         last_id = ""
     if not last_id or _write_cursor(list_name, last_id) != cursor:
-        raise invalid("cursor", "is not from this list. Pass a next_cursor unchanged, or start again without one.")
+        raise invalid(
+            "cursor",
+            "is not valid for this list. Pass next_cursor unchanged, or omit the cursor to start from the first page.",
+        )
     return last_id

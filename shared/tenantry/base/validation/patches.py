@@ -42,7 +42,7 @@ def parse_patch(model: type[P], data: Mapping[str, object], current: Current) ->
     altered = [name for name in compared if not _is_same(name, data[name], shown[name])]
     if altered:
         problems = " ".join(f"{name}: is read-only. {model.instead.get(name, '')}".strip() for name in altered)
-        raise Refusal(Code.VALIDATION_ERROR, f"{problems} Leave a read-only field out, or send its current value.")
+        raise Refusal(Code.VALIDATION_ERROR, f"{problems} Omit read-only fields, or send their current values.")
     return parse(model, {name: value for name, value in data.items() if name not in read_only})
 
 

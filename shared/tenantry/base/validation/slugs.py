@@ -9,7 +9,7 @@ from tenantry.base.ids import is_id
 
 DEFAULT = "default"
 PATTERN = "[a-z0-9_-]{1,64}"
-RULE = "use 1 to 64 lower-case letters, digits, - or _."
+RULE = "use 1 to 64 lowercase letters, digits, hyphens (-) or underscores (_)."
 
 # An org's slug starts the path of its tokens, so it cannot be a word that starts one of ours.
 PATH_WORDS = frozenset({"api", "dashboard", "docs", "health", "orgs", "platform", "static", "upgrade", "v1"})
@@ -29,7 +29,7 @@ def check_org_slug(slug: str, field: str = "slug") -> None:
 
 
 def taken(slug: str, field: str = "slug") -> Refusal:
-    return Refusal(Code.SLUG_CONFLICT, f"{field}: '{slug}' is taken. Choose another.", field=field)
+    return Refusal(Code.SLUG_CONFLICT, f"{field}: '{slug}' is already taken. Choose another slug.", field=field)
 
 
 def suggest_org_slugs(name: str) -> list[str]:
@@ -49,4 +49,4 @@ def _check(slug: str, field: str, *, reserved: bool) -> None:
     if not is_slug(slug):
         raise Refusal(Code.SLUG_INVALID, f"{field}: {RULE}", field=field)
     if reserved:
-        raise Refusal(Code.SLUG_RESERVED, f"{field}: '{slug}' is reserved. Choose another.", field=field)
+        raise Refusal(Code.SLUG_RESERVED, f"{field}: '{slug}' is reserved. Choose another slug.", field=field)

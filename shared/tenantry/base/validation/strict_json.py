@@ -8,7 +8,7 @@ from typing import Any
 DEEPEST_NESTING = 32
 
 _SURROGATE = re.compile("[\ud800-\udfff]")
-_TOO_DEEP = f"passes the nesting limit of {DEEPEST_NESTING} levels"
+_TOO_DEEP = f"exceeds the nesting limit of {DEEPEST_NESTING} levels"
 
 
 class BadJson(ValueError):
@@ -23,7 +23,7 @@ def loads(text: str) -> object:
     except BadJson:
         raise
     except ValueError:
-        raise BadJson("holds a number with too many digits") from None
+        raise BadJson("contains a number with too many digits") from None
     except RecursionError:
         raise BadJson(_TOO_DEEP) from None
     _check(data, depth=1)
@@ -35,7 +35,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data: dict[str, Any] = {}
     for name, value in pairs:
         if name in data:
-            raise BadJson(f"has the field {json.dumps(name[:100])} twice")
+            raise BadJson(f"contains the field {json.dumps(name[:100])} twice")
         data[name] = value
     return data
 
@@ -47,6 +47,6 @@ def _check(value: object, depth: int) -> None:
         for member in [*value, *value.values()] if isinstance(value, dict) else value:
             _check(member, depth + 1)
     elif isinstance(value, float) and not math.isfinite(value):
-        raise BadJson("holds a number that JSON cannot: NaN, or one too large")
+        raise BadJson("contains NaN, or a number that is too large for JSON")
     elif isinstance(value, str) and _SURROGATE.search(value):
-        raise BadJson("holds half of a surrogate pair, which is not valid Unicode")
+        raise BadJson("contains an unpaired surrogate, which is not valid Unicode")

@@ -85,21 +85,26 @@ def _use_link(person: Person, token: str) -> EmailLink:
     user = person.user
     link = person.tx.get(EMAIL_LINK.at(user_id=user.id, token_digest=tokens.digest(token)))
     if link is None or clock.has_passed(link.expires_at) or link.email not in (user.email, user.pending_email):
-        raise invalid("token", "is wrong, used, expired, or for another account. Ask for a new link.")
+        raise invalid(
+            "token", "this link is invalid, expired, already used or for another account. Request a new link."
+        )
     person.tx.delete(EMAIL_LINK, link)
     return link
 
 
 def _cancel_change(person: Person) -> None:
     if person.user.pending_email is None:
-        raise invalid("email", "is already your address.")
+        raise invalid("email", "is already your email address.")
     person.tx.put(USER, replace(person.user, pending_email=None))
     person.commit(Change("user.updated", person.id, None, before={"pending_email": person.user.pending_email}))
 
 
 def _send_link(person: Person, email: str) -> None:
     if not settings().mail_from:
-        raise Refusal(Code.MAIL_OFF, "This service sends no mail, so an address cannot be confirmed. Contact support.")
+        raise Refusal(
+            Code.MAIL_OFF,
+            "We cannot verify email addresses, because this service does not send email. Contact support.",
+        )
     person.request.once("proof mail", lambda: limits.spend(limits.proof_mails(person.id)))
     send = stage_link(person, person.id, email)
     person.commit(Change("user.email_proof_requested", person.id, None, after={"email": email}))

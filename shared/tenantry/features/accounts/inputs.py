@@ -59,7 +59,7 @@ class ProfileChanges(Patch):
     instead: ClassVar = {
         "email_verified": "To get a verification link, call POST /v1/auth/verify-email/resend.",
         "second_factor": "To turn it on or off, call POST /v1/me/totp or POST /v1/me/totp/disable.",
-        "avatar_url": "It comes from your sign-in provider.",
+        "avatar_url": "This value comes from your sign-in provider.",
         **dict.fromkeys(("email", "pending_email"), "To change your email, call POST /v1/me/email."),
     }
 

@@ -70,18 +70,22 @@ def connect(person: Person, identity: Identity) -> None:
     if holder is None:
         person.commit(logins.connect(person.tx, person.user, identity.digest, identity.issuer)[1])
     elif holder.id != person.id:
-        raise Refusal(Code.LOGIN_TAKEN, "That login belongs to another account. Delete that account, or use another.")
+        raise Refusal(
+            Code.LOGIN_TAKEN,
+            "That sign-in method is already connected to another account. "
+            "Use a different one, or delete the other account first.",
+        )
 
 
 def remove_login(person: Person, login_id: str, password: str | None) -> None:
     """The sessions and grants that came from it end with it."""
     before = person.user
     if login_id not in before.login_ids:
-        raise Refusal(Code.LOGIN_NOT_FOUND, "This account has no such login. Check its id.")
+        raise Refusal(Code.LOGIN_NOT_FOUND, "Sign-in method not found on this account. Check its ID.")
     require_password_or_recent_sign_in(person, password)
     if not logins.working_login_ids(before) - {login_id}:
-        only = "your only way to sign in, apart from SSO" if before.sso_logins else "your only way to sign in"
-        raise Refusal(Code.LAST_LOGIN, f"This is {only}. Add another one first.")
+        only = "your only way to sign in, other than SSO" if before.sso_logins else "your only way to sign in"
+        raise Refusal(Code.LAST_LOGIN, f"This is {only}. Add another sign-in method before you remove this one.")
     after = before.without_login(login_id)
     if login_id == PASSWORD:
         after = replace(after, password_hash=None, password_epoch=before.password_epoch + 1, pending_email=None)

@@ -32,10 +32,10 @@ def check(text: str) -> str:
     """For a hash from elsewhere. Raises `ValueError` unless a sign-in could check it."""
     found = _recognise(text)
     if found is None:
-        raise ValueError("must be an Argon2, bcrypt, Django or Better Auth hash. Check that it is not cut off")
+        raise ValueError("must be an Argon2, bcrypt, Django or Better Auth hash. Check that it is not truncated")
     if not found[0].is_affordable(found[1]):
         raise ValueError(
-            "has a cost that a sign-in cannot afford. Leave it out, and have this user reset their password"
+            "has a cost factor that would make sign-in too slow. Omit the hash, and have this user reset their password"
         )
     return text
 

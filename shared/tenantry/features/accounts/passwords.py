@@ -20,14 +20,14 @@ def require_on() -> None:
 
 
 def are_off() -> Refusal:
-    return Refusal(Code.PASSWORDS_OFF, "Passwords are turned off here. Sign in with your provider.")
+    return Refusal(Code.PASSWORDS_OFF, "Password sign-in is turned off. Sign in with your provider.")
 
 
 def new_hash(context: RequestContext, password: str) -> str:
     """Of a password that someone has just chosen. The API takes a common one unless the product file says no."""
     is_strict = context.request.from_dashboard or current_product(context.tx).document.get("refuse_common_passwords")
     if is_strict and _normalize(password).lower() in _common():
-        raise invalid("password", "is one of the most common passwords, and easy to guess. Choose another.")
+        raise invalid("password", "this password is too common and easy to guess. Choose a different one.")
     return hash_password(password)
 
 

@@ -12,7 +12,7 @@ def require_password(person: Person, password: str, field: str = "password") -> 
     passwords.require_on()
     request, stored = person.request, person.user.password_hash
     if stored is None:
-        raise forbidden("This account has no password, since you sign in with a provider.")
+        raise forbidden("This account has no password, because you sign in with a provider.")
     request.once("password attempt", lambda: limits.spend(limits.auth_attempts(request.source_ip)))
     if not request.once(stored, lambda: passwords.current_hash(password, stored)):
         raise Refusal(Code.FORBIDDEN, f"{field}: incorrect password.", field=field, final=True)
@@ -22,8 +22,10 @@ def require_password_or_recent_sign_in(person: Person, password: str | None, fie
     if password is not None:
         require_password(person, password, field)
     elif not person.steps.is_recent:
-        how = "Enter your password, or sign in again" if _has_password(person) else "Sign in again"
-        raise Refusal(Code.RECENT_SIGN_IN_REQUIRED, f"You signed in over 10 minutes ago. {how} to do this.", final=True)
+        how = "enter your password or sign in again" if _has_password(person) else "sign in again"
+        raise Refusal(
+            Code.RECENT_SIGN_IN_REQUIRED, f"You signed in more than 10 minutes ago. To continue, {how}.", final=True
+        )
 
 
 def require_password_if_any(person: Person, password: str | None, field: str = "password") -> None:

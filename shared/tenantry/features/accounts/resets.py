@@ -66,7 +66,10 @@ def may_start_fresh(user: User) -> bool:
 def retire(tx: Transaction, old: User | None) -> tuple[User, Change]:
     """They keep their orgs and keys, and lose the address and every way to sign in."""
     if old is None or not may_start_fresh(old):
-        message = "start_fresh: this account has verified its email or has two-factor authentication. Reset it instead."
+        message = (
+            "start_fresh: this account has a verified email or two-factor authentication, so it cannot be replaced. "
+            "Reset its password instead."
+        )
         raise Refusal(Code.CANNOT_START_FRESH, message, field="start_fresh")
     find_by_email(tx, old.email or "")  # its guard passes from the one user to the other
     retired = replace(old.with_password(None).with_outside_logins([]), email=None, pending_invite_id=None)
@@ -161,10 +164,13 @@ def _obstacle_to_password(tx: Transaction, user: User) -> Refusal | None:
     if not settings().password_sign_in:
         return passwords.are_off()
     if user.email is None:
-        return Refusal(Code.EMAIL_UNPROVEN, "This user has no email to sign in with, so they cannot have a password.")
+        return Refusal(
+            Code.EMAIL_UNPROVEN, "This user cannot have a password, because they have no email address to sign in with."
+        )
     if not user.holds_email and find_by_email(tx, user.email):
         return Refusal(
-            Code.EMAIL_TAKEN, "Another account signs in with this email, so this one cannot have a password."
+            Code.EMAIL_TAKEN,
+            "This account cannot have a password, because another account signs in with the same email address.",
         )
     return None
 
@@ -190,4 +196,4 @@ def _mark_of(user: User) -> str | None:
 
 
 def _dead_link() -> Refusal:
-    return invalid("token", "is wrong, used or expired. Ask for a new reset link.")
+    return invalid("token", "this password reset link is invalid, expired or already used. Request a new link.")

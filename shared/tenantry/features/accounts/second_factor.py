@@ -40,10 +40,12 @@ def confirm(person: Person, code: str) -> list[str]:
     if user.second_factor:
         raise _already_on()
     if user.pending_totp is None:
-        raise Refusal(Code.SECOND_FACTOR_OFF, "Two-factor authentication is not being set up. Start again.")
+        raise Refusal(
+            Code.SECOND_FACTOR_OFF, "Two-factor authentication setup is not in progress. Start the setup again."
+        )
     made = codes.new_factor(user, user.pending_totp, code)
     if made is None:
-        raise invalid("code", "is wrong. Type the six digits that your authenticator app shows now.")
+        raise invalid("code", "incorrect code. Enter the 6-digit code from your authenticator app.")
     alone = sessions.with_only_this_session(
         user.with_outside_logins(user.outside_logins), person.request.credential or ""
     )
@@ -77,16 +79,23 @@ def require_code(user: User, code: str | None, *, if_wrong: Code = Code.FORBIDDE
     if user.second_factor is None:
         return user
     if not code:
-        message = "code: is required. Give the one from your authenticator app, or a recovery code."
+        message = "code: enter the code from your authenticator app, or a recovery code."
         raise Refusal(Code.SECOND_FACTOR_REQUIRED, message, field="code")
     if used := codes.after_using(user, user.second_factor, code):
         return used
-    raise Refusal(if_wrong, "code: is wrong, or has been used. Wait for the next one.", field="code", final=True)
+    raise Refusal(
+        if_wrong,
+        "code: this code is incorrect or was already used. Wait for a new code and try again.",
+        field="code",
+        final=True,
+    )
 
 
 def _is_off() -> Refusal:
-    return Refusal(Code.SECOND_FACTOR_OFF, "Two-factor authentication is off for this account.")
+    return Refusal(Code.SECOND_FACTOR_OFF, "Two-factor authentication is not turned on for this account.")
 
 
 def _already_on() -> Refusal:
-    return Refusal(Code.SECOND_FACTOR_ON, "Two-factor authentication is already on. Turn it off first.")
+    return Refusal(
+        Code.SECOND_FACTOR_ON, "Two-factor authentication is already on. To set it up again, turn it off first."
+    )

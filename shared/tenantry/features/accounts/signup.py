@@ -51,7 +51,9 @@ def sign_up(context: RequestContext, signup: Signup) -> SignedUp:
     if signup.invite_token is not None:
         return _sign_up_invited(context, signup, signup.invite_token)
     if not settings().open_signup:
-        raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Sign up with the link of an invite.")
+        raise Refusal(
+            Code.SIGNUP_CLOSED, "Sign-up is by invite only. Use the link in your invite, or ask your team for one."
+        )
     user, founding = _stage_account(context, signup, proven=False)
     key_secret, minted = (None, []) if settings().email_proof_required else _stage_first_key(context.tx, founding.org)
     session = _commit(context, user, [*founding.changes, *minted])

@@ -17,7 +17,7 @@ def _check_day(text: str) -> str:
             return str(date.fromisoformat(text))
     except ValueError:
         pass
-    raise ValueError("must be a UTC day, such as 2030-01-31")
+    raise ValueError("must be a UTC date, such as 2030-01-31")
 
 
 Day = Annotated[str, AfterValidator(_check_day), WithJsonSchema({"type": "string", "format": "date"})]
@@ -33,5 +33,5 @@ class Period(Paging):
     def days(self) -> list[str]:
         first, last = (date.fromisoformat(day).toordinal() for day in (self.first_day, self.last_day))
         if not 0 <= last - first < _MOST_DAYS:
-            raise invalid("to", f"must be the day of `from`, or up to {_MOST_DAYS - 1} days after it.")
+            raise invalid("to", f"must be the same date as `from`, or up to {_MOST_DAYS - 1} days later.")
         return [str(date.fromordinal(day)) for day in range(first, last + 1)]

@@ -45,7 +45,7 @@ def usage_of_orgs(operator: Operator, period: Period) -> Page[OrgUsage]:
 def _known_org_id(tx: Transaction, org_id: str) -> str:
     if ids.is_id("org", org_id) and (tx.peek(org_at(org_id)) or tx.peek_aside(FORMER_ORG.at(id=org_id))):
         return org_id
-    raise Refusal(Code.ORG_NOT_FOUND, "org_id: there is no such org. Give its id.")
+    raise Refusal(Code.ORG_NOT_FOUND, "org_id: organization not found. Check its ID.")
 
 
 def _org_ids(after: str | None) -> Iterator[list[str]]:

@@ -22,7 +22,10 @@ def record_charge(operator: Operator, new: NewCharge) -> Charge:
     """The commit depends on its own receipt alone, so charges never cancel each other."""
     tx, request = operator.tx, operator.request
     if request.idempotency_key is None:
-        raise invalid("Idempotency-Key", "is required, so that a retry cannot charge twice. Send a UUID or a job's id.")
+        raise invalid(
+            "Idempotency-Key",
+            "is required, so that a retry cannot charge twice. Send a unique value, such as a UUID or a job ID.",
+        )
     # Not tied to the root key: a retry must find it also after that key was replaced.
     slot, digest = tokens.digest(checked_key(request.idempotency_key)), tokens.digest(to_json(new.model_dump()))
     if not ids.is_id("org", new.org_id):
@@ -85,4 +88,4 @@ def _environment_of(tx: Transaction, org_id: str, project_id: str) -> Environmen
 
 
 def _no_such_org() -> Refusal:
-    return Refusal(Code.ORG_NOT_FOUND, "org_id: there is no such org. Send the org_id that verify returned.")
+    return Refusal(Code.ORG_NOT_FOUND, "org_id: organization not found. Send the org_id that /v1/verify returned.")

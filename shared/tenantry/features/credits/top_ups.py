@@ -19,7 +19,9 @@ def add_credits(access: Access, new: NewTopUp) -> TopUp:
     account, balance = account_and_balance(tx, org_id)
     if first := tx.get(by_reference):
         if first.amount != new.amount:
-            message = f"reference: it was already used to add {first.amount:,}. Use a new one for each top-up."
+            message = (
+                f"reference: was already used for a top-up of {first.amount:,}. Use a new reference for each top-up."
+            )
             raise Refusal(Code.REFERENCE_TAKEN, message, field="reference")
         access.caller.request.replayed = True
         return first

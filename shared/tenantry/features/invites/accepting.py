@@ -60,7 +60,7 @@ def reopen_invite(tx: Transaction, invite: Invite | None) -> OpenInvite:
     if not invite or not target:
         raise no_such_invite()
     if clock.has_passed(invite.expires_at):
-        raise Refusal(Code.INVITE_EXPIRED, "This invite has expired. Ask for a new one.")
+        raise Refusal(Code.INVITE_EXPIRED, "This invite has expired. Ask the sender for a new one.")
     return OpenInvite(invite, *target)
 
 
@@ -68,7 +68,7 @@ def accept_invite(person: Person, token: str) -> Acceptance:
     opened = open_invite(person.tx, token)
     require_invitee(person.tx, opened, person.user, person.email_for(opened.invite.email))
     if not person.came_through(opened.org.id):
-        person.require_own_login("join another org")
+        person.require_own_login("join another organization")
     person.require_proven_email()
     acceptance, changes = admit(person.tx, opened, person.user)
     if changes:
@@ -109,9 +109,12 @@ def admit(tx: Transaction, opened: OpenInvite, user: User) -> tuple[Acceptance, 
 
 def require_invitee(tx: Transaction, opened: OpenInvite, user: User, email: str | None) -> None:
     if not is_invitee(tx, opened.invite, user, email):
-        message = "This invite is for another email address. Sign in with the invited one."
+        message = "This invite was sent to a different email address. Sign in with that address to accept it."
         if email is None:
-            message = "Your sign-in provider gave no verified email. Verify it there, and allow the email scope."
+            message = (
+                "Your sign-in provider did not share a verified email address. "
+                "Verify your email with the provider, and allow access to it when you sign in."
+            )
         raise Refusal(Code.INVITE_EMAIL_MISMATCH, message, field="email")
     if opened.org.suspended:
         raise org_is_suspended()

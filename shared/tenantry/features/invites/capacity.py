@@ -38,7 +38,10 @@ def make_room(tx: Transaction, org_id: str, replaced: list[Invite]) -> None:
         ended = sent - sum(1 for invite in validity.pending(invites_in(org_id)) if invite not in replaced)
         tx.put(TALLY, Tally(org_id, "invites_ended", ended))
     if not tallies.try_add_one(tx, org_id, "invites_sent", at_most=ended + MOST_PENDING):
-        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_PENDING:,} pending invites. Revoke some.")
+        raise Refusal(
+            Code.LIMIT_REACHED,
+            f"An organization can have up to {MOST_PENDING:,} pending invites. Revoke some before you send more.",
+        )
 
 
 def free_place_of(tx: Transaction, invite: Invite) -> None:

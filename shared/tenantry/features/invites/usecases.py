@@ -38,7 +38,7 @@ def send_invite(access: Access, new: NewInvite) -> SentInvite:
     access.require(validity.sending(access.project_id))
     access.caller.require_proven_email()
     if new.role == "viewer" and not access.project_id:
-        raise invalid("role", "an org has no viewers. Invite an admin or a member, or give a project_id.")
+        raise invalid("role", "the viewer role is only for projects. Choose admin or member, or set project_id.")
     access.require_above(new.role)
 
     removals = validity.ending_marks(access.org.id, access.project_id, new.email, access.caller.id)

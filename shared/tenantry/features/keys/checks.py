@@ -15,11 +15,11 @@ def check_new_key(access: Access, new: NewKey, key: Key) -> None:
     if not isinstance(access, ProjectAccess):
         for field in ("env_name", "cell_scopes"):
             if getattr(new, field) is not None:
-                raise invalid(field, "is only for a project key. Give a project_id too.")
+                raise invalid(field, "applies only to project keys. Set project_id too.")
         return
     project = access.project
     if new.environment not in (None, project.environment):
-        message = f"environment: a key of this project is {project.environment}, as the project is."
+        message = f"environment: must be {project.environment}, to match the project."
         raise Refusal(Code.ENVIRONMENT_MISMATCH, message, field="environment")
     if new.env_name is not None and new.env_name not in project.envs:
         message = f"env_name: must be one of the project's envs ({', '.join(project.envs) or 'it has none'})."
@@ -28,22 +28,26 @@ def check_new_key(access: Access, new: NewKey, key: Key) -> None:
 
 def check_controls(tx: Transaction, before: Key | None, after: Key) -> None:
     if clock.has_passed(after.expires_at):
-        raise invalid("expires_at", "is in the past. Give a time to come, or none for a key that never expires.")
+        raise invalid("expires_at", "is in the past. Use a future time, or omit it for a key that never expires.")
     rate, stage_rate = after.rate_limit_per_minute or 0, settings().rate_limit_per_minute
     if rate > stage_rate and not (before and before.rate_limit_per_minute == rate):
-        raise invalid("rate_limit_per_minute", f"must be at most {stage_rate}, the limit of this stage.")
+        raise invalid("rate_limit_per_minute", f"must be at most {stage_rate}, the highest rate limit available.")
     had = (before and before.permissions) or []
     if added := [each for each in after.permissions or [] if each not in had]:
         product = current_product(tx, permissions=added)
         for name in added:
             if not product.permissions_of("owner", [name]):
-                raise invalid("permissions", f"there is none called '{name}'.")
+                raise invalid("permissions", f"'{name}' is not a known permission. Check its spelling.")
             if not product.permissions_of(after.role, [name]):
-                raise invalid("permissions", f"{name} is above the key's role, {after.role}.")
+                raise invalid(
+                    "permissions",
+                    f"the {after.role} role does not include {name}. "
+                    "Remove that permission, or use a key with a higher role.",
+                )
 
 
 def require_alive(key: Key, doing: str) -> None:
     if key.status == "revoked":
-        raise Refusal(Code.KEY_REVOKED, f"This key is revoked for good and cannot be {doing}. Create another.")
+        raise Refusal(Code.KEY_REVOKED, f"This API key was revoked and cannot be {doing}. Create a new key.")
     if key.status == "expired":
-        raise Refusal(Code.KEY_EXPIRED, f"This key has expired and cannot be {doing}. Create another.")
+        raise Refusal(Code.KEY_EXPIRED, f"This API key has expired and cannot be {doing}. Create a new key.")

@@ -36,7 +36,7 @@ def import_key(operator: Operator, row: object) -> Imported | Refusal:
     """What is wrong with the row is returned. What would stop every row, such as an outage, is raised."""
     try:
         if not isinstance(row, dict):
-            raise invalid("keys", "each must be an object.")
+            raise invalid("keys", "each item must be an object.")
         is_unnamed = row.get("name") is None or not str(row["name"]).strip()
         new = parse(ImportedKey, {field: value for field, value in row.items() if field != "name" or not is_unnamed})
         return in_own_transaction(operator, partial(import_row, new=new))
@@ -92,7 +92,7 @@ def digest_in(new: KeyByHash) -> str:
             bare = text.rstrip("=")
             digest = base64.b64decode(bare + "=" * (-len(bare) % 4), altchars="-_", validate=True).hex()
     if len(digest) != len(of_nothing):
-        raise invalid("hash", f"must be the {new.algorithm} of the whole secret, in hex or base64, with no salt.")
+        raise invalid("hash", f"must be the unsalted {new.algorithm} hash of the whole secret, in hex or base64.")
     if digest == of_nothing:
-        raise invalid("hash", "is that of an empty secret.")
+        raise invalid("hash", "is the hash of an empty secret. Check how the hash was exported.")
     return digest

@@ -24,7 +24,9 @@ def stage_new_key(tx: Transaction, key: Key) -> list[Change]:
         expired = next((each for each in keys_of(key.scope_id) if each.status == "expired"), None)
         if expired is None:
             raise Refusal(
-                Code.LIMIT_REACHED, f"A project or org has at most {MOST_KEYS:,} unrevoked keys. Revoke some."
+                Code.LIMIT_REACHED,
+                f"A project or organization can have up to {MOST_KEYS:,} API keys, not counting revoked ones. "
+                "Revoke a key before you create another.",
             )
         if (expired := tx.need(key_at(expired.id))).status != "expired":
             raise Conflict

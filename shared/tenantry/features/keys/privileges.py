@@ -29,7 +29,9 @@ def denial_to_issue(access: Access, key: Key) -> Refusal | None:
         return denial
     calling = access.calling_key
     if calling and calling.expires_at and (key.expires_at is None or key.expires_at > calling.expires_at):
-        return forbidden(f"The calling key expires at {calling.expires_at}, and cannot issue one that lasts longer.")
+        return forbidden(
+            f"Your API key expires at {calling.expires_at}, so it cannot create or rotate a key that expires later."
+        )
     return None
 
 
@@ -40,9 +42,11 @@ def denial_to_touch(access: Access, key: Key) -> Refusal | None:
 
 def _beyond(access: Access, key: Key) -> Refusal | None:
     if not may_grant(access, key.role):
-        message = f"That key's role, {key.role}, is above your own ({access.role})."
+        message = f"You cannot manage a key with the {key.role} role, which is above your own ({access.role})."
         return Refusal(Code.ROLE_EXCEEDS_CALLER, message, field="role")
     calling = access.calling_key
     if calling and calling.environment != key.environment:
-        return forbidden(f"A {calling.environment} key cannot manage a {key.environment} key.")
+        return forbidden(
+            f"A {calling.environment} key cannot manage a {key.environment} key. Use a {key.environment} key."
+        )
     return None

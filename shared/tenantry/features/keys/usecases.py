@@ -110,7 +110,7 @@ def find_key(access: Access, key_id: str) -> Key:
 def look_up_key(operator: Operator, secret: str) -> Key:
     found = find_by_secret(operator.tx, secret)
     if found is None:
-        raise Refusal(Code.KEY_NOT_FOUND, "That is no key's secret, or it was revoked or rotated away.")
+        raise Refusal(Code.KEY_NOT_FOUND, "No API key has that secret. The key may have been revoked or rotated.")
     return with_last_use(operator.tx, [found.key])[0]
 
 
@@ -149,7 +149,7 @@ def rotate_key(access: Access, key: Key, rotation: Rotation) -> IssuedKey:
 def revoke_key(access: Access, key: Key) -> Key:
     _require_revoking(access, key)
     if key.revoked_at:
-        raise Refusal(Code.ALREADY_REVOKED, f"This key was already revoked, at {key.revoked_at}.")
+        raise Refusal(Code.ALREADY_REVOKED, f"This API key was already revoked at {key.revoked_at}.")
     _link_primary(access, key)
     revoked, change = issuing.stage_revocation(access.tx, key)
     access.caller.commit(change)

@@ -12,9 +12,9 @@ from tenantry.records.tenancy.members import Member
 
 class MemberChange(Patch):
     instead: ClassVar = {
-        "email": "The member changes it, with POST /v1/me/email.",
-        "display_name": "The member changes it, with PATCH /v1/me.",
-        "source": "To go back to the org role, call DELETE /v1/projects/{id}/members/{user_id}.",
+        "email": "Members change their own email, with POST /v1/me/email.",
+        "display_name": "Members change their own name, with PATCH /v1/me.",
+        "source": "To go back to the organization role, call DELETE /v1/projects/{id}/members/{user_id}.",
     }
 
 

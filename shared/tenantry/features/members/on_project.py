@@ -130,7 +130,10 @@ def _overridable(access: ProjectAccess, user_id: str, *, must_exist: bool) -> _A
     assignment = _assignment_of(access, user_id)
     protect_owner(assignment.role, Code.CANNOT_MODIFY_OWNER)
     if must_exist and assignment.override is None:
-        raise Refusal(Code.OVERRIDE_NOT_FOUND, "That person has no override here; they only have their org role.")
+        raise Refusal(
+            Code.OVERRIDE_NOT_FOUND,
+            "That member has no project role to remove. Their organization role already applies.",
+        )
     return assignment
 
 
@@ -138,7 +141,7 @@ def _manageable(access: ProjectAccess, user_id: str, owner_code: Code) -> tuple[
     access.require(Action.MANAGE_PROJECT_MEMBERS)
     assignment = _assignment_of(access, user_id)
     if assignment.role is None:
-        raise Refusal(Code.MEMBER_NOT_FOUND, "That person has no access to this project. Invite them instead.")
+        raise Refusal(Code.MEMBER_NOT_FOUND, "That person does not have access to this project. Invite them first.")
     protect_owner(assignment.role, owner_code)
     return assignment, assignment.role
 

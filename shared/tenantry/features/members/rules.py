@@ -10,13 +10,16 @@ from tenantry.records.tenancy.members import Membership, membership_at
 def find_member(access: Access, user_id: str) -> Membership:
     membership = access.tx.get(membership_at(access.org.id, user_id)) if ids.is_id("usr", user_id) else None
     if membership is None:
-        raise Refusal(Code.MEMBER_NOT_FOUND, "That person is not in this org. Check the user id, or invite them.")
+        raise Refusal(
+            Code.MEMBER_NOT_FOUND,
+            "That person is not a member of this organization. Check the user ID, or invite them.",
+        )
     return membership
 
 
 def protect_owner(role: Role | None, code: Code) -> None:
     if role == "owner":
-        raise Refusal(code, "An owner cannot be changed or removed. Transfer the ownership first.")
+        raise Refusal(code, "You cannot remove the owner or change their role. Transfer ownership first.")
 
 
 def may_touch(access: Access, user_id: str, role: Role) -> bool:
@@ -26,4 +29,4 @@ def may_touch(access: Access, user_id: str, role: Role) -> bool:
 
 def require_may_touch(access: Access, user_id: str, role: Role) -> None:
     if not may_touch(access, user_id, role):
-        raise forbidden(f"You can change or remove only people below your own role ({access.role}).")
+        raise forbidden(f"You can only change or remove members whose role is below your own ({access.role}).")

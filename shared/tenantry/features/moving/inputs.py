@@ -22,13 +22,17 @@ from tenantry.records.tenancy.projects import Environment
 
 def _check_id(prefix: ids.Prefix | Literal["key"], text: str) -> str:
     if not (ids.is_scoped_id(prefix, text) if prefix == "key" else ids.is_id(prefix, text)):
-        raise ValueError(f"must be a Tenantry id that starts with {prefix}_. Leave it out unless export-stage wrote it")
+        raise ValueError(
+            f"must be a Tenantry ID that starts with {prefix}_. Omit it unless the file came from export-stage"
+        )
     return text
 
 
 def _check_intact(text: str) -> str:
     if re.fullmatch(r"[0-9]+\.0|[0-9]([.,][0-9]+)?E\+[0-9]+", text):
-        raise ValueError(f"'{text}' looks like an id that a spreadsheet turned into a number. Export it as text")
+        raise ValueError(
+            f"'{text}' looks like an ID that a spreadsheet converted to a number. Export the column as text"
+        )
     return text
 
 
@@ -59,7 +63,7 @@ class IdentityCell(Input):
     @model_validator(mode="after")
     def _names_one_person(self) -> Self:
         if (self.subject is None) == (self.digest is None):
-            raise ValueError("needs a subject, or else a digest")
+            raise ValueError("must have either a subject or a digest")
         return self
 
 

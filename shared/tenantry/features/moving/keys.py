@@ -20,7 +20,7 @@ _IN_TEST_PROJECT = (
     "The project is a test project, so its keys verify as test keys. "
     "Production keys need a live project, and an imported key cannot move to another."
 )
-_NO_CREATOR = "created_by names no user, so the key is shown as created by the operator."
+_NO_CREATOR = "created_by does not match any user, so the key is shown as created by the operator."
 
 
 def import_key(operator: Operator, row: KeyRow) -> Outcome:
@@ -52,7 +52,7 @@ def _place_of(operator: Operator, row: KeyRow) -> Access:
             operator.tx.expect(tallies.tally_at(row.project_id, "keys"))
         return need_project(operator, row.project_id)
     if row.project_id or not row.org:
-        raise invalid("project_id", "give either this or org. A key for a whole org needs org.")
+        raise invalid("project_id", "set either project_id or org, but not both. An organization key requires org.")
     access = need_org(operator, row.org)
     scope_id = access.org.id if row.org_key else access.org.default_project_id
     operator.tx.expect(tallies.tally_at(scope_id, "keys"))
@@ -61,7 +61,7 @@ def _place_of(operator: Operator, row: KeyRow) -> Access:
 
 def _earlier_key(access: Access, row: KeyRow, digest: str) -> Key | None:
     if row.id and ids.scope_of(row.id) != access.scope_id:
-        raise invalid("id", "is that of a key of another project or org.")
+        raise invalid("id", "belongs to a key in another project or organization.")
     imported = access.tx.get(IMPORTED_SECRET.at(digest=digest))
     key_id = imported.key_id if imported else row.id
     key = access.tx.get(key_at(key_id)) if key_id else None
@@ -74,7 +74,7 @@ def _earlier_key(access: Access, row: KeyRow, digest: str) -> Key | None:
 
 def _made_primary(access: Access, key: Key) -> Key:
     if not isinstance(access, ProjectAccess) or access.project.primary_key_id:
-        raise invalid("primary", "is only for a key of a project that has no primary key yet.")
+        raise invalid("primary", "can be set only on a project key, and only if the project has no primary key yet.")
     access.tx.put(PROJECT, replace(access.project, primary_key_id=key.id))
     return replace(key, primary=True)
 

@@ -13,7 +13,9 @@ _UNVERIFIED = (
     "The user has a password and an unverified email, so their identities were left out. "
     "They can verify the email and connect the provider from their account page."
 )
-_UNKNOWN_ISSUER = "An identity's issuer is not one of this stage's providers, so it cannot sign in yet."
+_UNKNOWN_ISSUER = (
+    "An identity's issuer is not one of this stage's sign-in providers, so the user cannot sign in with it yet."
+)
 
 
 def with_logins_from(row: UserRow, user: User) -> tuple[User, list[str]]:

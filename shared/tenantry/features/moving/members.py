@@ -21,8 +21,8 @@ from tenantry.records.tenancy.members import (
 )
 from tenantry.table import tallies
 
-_SECOND_OWNER = "An org has one owner, so this owner became an admin."
-_OTHER_ROLE = "The user already has another role here, and keeps it."
+_SECOND_OWNER = "An organization can have only one owner, so this owner was imported as an admin."
+_OTHER_ROLE = "The user already has a different role here. Their role was not changed."
 
 
 def import_member(operator: Operator, row: MemberRow) -> Outcome:
@@ -36,7 +36,10 @@ def import_member(operator: Operator, row: MemberRow) -> Outcome:
         held = org_role(org, membership)
         return Outcome("unchanged", {"role": held}, [] if held in (row.role, role) else [_OTHER_ROLE])
     if tx.get(departure_at(user.id, org.id)):
-        message = "user: left this org or was removed from it, and an import does not add them back. Remove the row."
+        message = (
+            "user: left this organization or was removed from it. Imports do not add former members back. "
+            "Remove the row."
+        )
         raise Refusal(Code.MEMBER_NOT_FOUND, message, field="user")
     add_member(access, user, role)
     return Outcome("created", {"role": role}, [_SECOND_OWNER] if row.role == "owner" else [])

@@ -22,7 +22,7 @@ from tenantry.table.transaction import Transaction
 
 _MOST_OWNED = 1000  # a user's row lists their orgs, and has to stay small
 _SETTINGS = ("external_id", "billing_id", "suspended", "limits", "metadata")
-_SLUG_REPLACED = "The slug was taken or not valid, so the org got another. Add --json to see each org's slug."
+_SLUG_REPLACED = "The slug was taken or invalid, so the organization was given a new one. Add --json to see each slug."
 
 
 def import_org(operator: Operator, row: OrgRow) -> Outcome:
@@ -36,7 +36,7 @@ def import_org(operator: Operator, row: OrgRow) -> Outcome:
     if org_id and (existing := tx.get(org_at(org_id))):
         return Outcome("unchanged", {"id": existing.id, "slug": existing.slug})
     if marks.exist() or is_being_swept(tx, row.id):
-        raise deleted_since(Code.ORG_NOT_FOUND, "org (or its external id)")
+        raise deleted_since(Code.ORG_NOT_FOUND, "organization (or its external ID)")
 
     owner = need_user(tx, "owner", row.owner)
     slug = next((each for each in candidates if find_org_id(tx, each) is None), None)
@@ -76,7 +76,7 @@ def _default_project(tx: Transaction, row: OrgRow, org_id: str) -> Project:
     kept_id = row.default_project_id
     marks = ImportMarks(tx, "project", kept_id, f"{org_id} {slugs.DEFAULT}" if kept_id is None else None)
     if kept_id and (tx.get(project_at(kept_id)) or marks.exist() or is_being_swept(tx, kept_id)):
-        raise invalid("default_project_id", "is, or was, the id of another project.")
+        raise invalid("default_project_id", "is already used by another project, or was used by a deleted one.")
     marks.leave(kept_id or project.id)
     return replace(project, id=kept_id or project.id, created_at=created_at, updated_at=created_at)
 
@@ -84,5 +84,9 @@ def _default_project(tx: Transaction, row: OrgRow, org_id: str) -> Project:
 def _with_one_more_org(owner: User) -> User:
     """The product's limit on orgs for one person does not apply to an import."""
     if owner.owned_orgs >= _MOST_OWNED:
-        raise Refusal(Code.LIMIT_REACHED, f"owner: a user can own at most {_MOST_OWNED:,} orgs.", field="owner")
+        raise Refusal(
+            Code.LIMIT_REACHED,
+            f"owner: a user can own up to {_MOST_OWNED:,} organizations. Choose another owner.",
+            field="owner",
+        )
     return replace(owner, owned_orgs=owner.owned_orgs + 1)

@@ -15,4 +15,6 @@ class Outcome:
 
 
 def deleted_since(code: Code, what: str) -> Refusal:
-    return Refusal(code, f"This {what} was deleted here, and an import does not bring it back. Remove the row.")
+    return Refusal(
+        code, f"This {what} was deleted from this stage. Imports do not restore deleted data. Remove the row."
+    )

@@ -45,7 +45,7 @@ def import_project(operator: Operator, row: ProjectRow) -> Outcome:
     blank = new_project(org.id, row.name, row.slug, row.environment or "live")
     project = _described_by(row, access, replace(blank, id=row.id or blank.id))
     if not tallies.try_add_one(tx, org.id, "projects", at_most=MOST_PROJECTS):
-        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_PROJECTS:,} projects, and this one is full.")
+        raise Refusal(Code.LIMIT_REACHED, f"This organization has reached the limit of {MOST_PROJECTS:,} projects.")
     insert_project(tx, project)
     marks.leave(project.id)
     operator.commit(creation_of(project))
@@ -56,9 +56,12 @@ def _fill_in(access: Access, before: Project, row: ProjectRow) -> Outcome:
     """Importing an org made its default project. That takes its row's settings, unless it has been changed since."""
     facts = {"id": before.id}
     if before.org_id != access.org.id:
-        raise invalid("id", "is that of another org's project.")
+        raise invalid("id", "belongs to a project in another organization.")
     if row.environment not in (None, before.environment):
-        message = f"environment: the project exists as {before.environment}, and that cannot change."
+        message = (
+            f"environment: the project already exists as a {before.environment} project, and its environment cannot "
+            "be changed."
+        )
         raise Refusal(Code.ENVIRONMENT_IMMUTABLE, message, field="environment")
     is_untouched = before.id == access.org.default_project_id and before.updated_at == before.created_at
     after = _described_by(row, access, before) if is_untouched else before

@@ -27,7 +27,7 @@ def find_user(tx: Transaction, name: str) -> User | None:
 def need_user(tx: Transaction, column: str, name: str) -> User:
     if user := find_user(tx, name):
         return user
-    message = f"{column}: there is no user '{name}'. Import users first, and check that this one was not refused."
+    message = f"{column}: user '{name}' not found. Import users first, and check that this user's row did not fail."
     raise Refusal(Code.USER_NOT_FOUND, message, field=column)
 
 
@@ -35,7 +35,7 @@ def need_member(access: Access, column: str, name: str) -> Membership:
     user = need_user(access.tx, column, name)
     if membership := access.tx.get(membership_at(access.org.id, user.id)):
         return membership
-    message = f"{column}: '{name}' is not a member of the org. Import members first."
+    message = f"{column}: '{name}' is not a member of the organization. Import members first."
     raise Refusal(Code.MEMBER_NOT_FOUND, message, field=column)
 
 
@@ -45,7 +45,10 @@ def need_org(operator: Operator, name: str) -> Access:
     if access is None and (org_id := orgs.find_by_external_id(operator.tx, name)):
         access = visibility.org(operator, org_id)
     if access is None:
-        message = f"org: there is no org '{name}'. Import orgs first, and check that this one was not refused."
+        message = (
+            f"org: organization '{name}' not found. "
+            "Import organizations first, and check that this one's row did not fail."
+        )
         raise Refusal(Code.ORG_NOT_FOUND, message, field="org")
     return access
 

@@ -26,7 +26,7 @@ from tenantry.records.tenancy.members import COPIES_AT_ONCE, copy_to_memberships
 from tenantry.table.transaction import Transaction
 
 _LOGGED = ("email", "display_name", "email_verified", "suspended")
-_HAS_SIGNED_IN = "The user has already signed in or set a password here, so the row was not applied."
+_HAS_SIGNED_IN = "The user has already signed in or set a password here, so the row was skipped."
 
 
 def import_user(operator: Operator, row: UserRow) -> Outcome:
@@ -90,11 +90,15 @@ def _require_columns(row: UserRow) -> None:
 def _require_free(tx: Transaction, user: User, row: UserRow) -> None:
     holder = find_by_email(tx, user.email) if user.email and (user.holds_email or not row.shares_email) else None
     if holder and holder.id != user.id:
-        message = "email: another user has it, and an import never merges users. Give this one another email."
+        message = (
+            "email: already belongs to another user. Imports never merge users, so give this user a different email."
+        )
         raise Refusal(Code.EMAIL_TAKEN, message, field="email")
     for guard in guards_of(user):
         if tx.get(LOGIN.at(handle=guard.handle)) in (None, guard):
             continue
         if guard.handle.startswith("external#"):
-            raise Refusal(Code.EXTERNAL_ID_TAKEN, "external_id: another user has it.", field="external_id")
-        raise Refusal(Code.LOGIN_TAKEN, "identities: one of them belongs to another user.", field="identities")
+            raise Refusal(Code.EXTERNAL_ID_TAKEN, "external_id: already belongs to another user.", field="external_id")
+        raise Refusal(
+            Code.LOGIN_TAKEN, "identities: one of these identities already belongs to another user.", field="identities"
+        )

@@ -47,12 +47,15 @@ class Parameters:
     def get(self, name: str) -> str | None:
         values = [value for each, value in self.pairs if each == name]
         if len(values) > 1:
-            raise OAuthError("invalid_target" if name == "resource" else "invalid_request", f"Send {name} only once.")
+            raise OAuthError(
+                "invalid_target" if name == "resource" else "invalid_request",
+                f"The {name} parameter is repeated. Send it only once.",
+            )
         return values[0] if values else None
 
     def need(self, name: str) -> str:
         if (value := self.get(name)) is None:
-            raise OAuthError("invalid_request", f"The request has no {name}.")
+            raise OAuthError("invalid_request", f"Missing required parameter: {name}.")
         return value
 
     def words(self, name: str) -> list[str]:

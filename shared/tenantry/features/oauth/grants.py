@@ -108,7 +108,7 @@ def _page(user_or_org_id: str, paging: Paging, matches: Callable[[GrantView], bo
 def _revoke(caller: Caller, user_or_org_id: str, grant_id: str, may: Callable[[Grant], bool] = bool) -> Grant:
     grant = caller.tx.get(grant_at(user_or_org_id, grant_id)) if ids.is_id("grt", grant_id) else None
     if grant is None or not may(grant):
-        raise Refusal(Code.GRANT_NOT_FOUND, "There is no such grant. It may have been revoked already.")
+        raise Refusal(Code.GRANT_NOT_FOUND, "App or agent connection not found. It may already have been revoked.")
     caller.tx.delete(GRANT, grant)
     caller.commit(change_of("grant.revoked", grant))
     return grant

@@ -28,7 +28,7 @@ def id_token_for(context: RequestContext, user: User, grant: Grant, nonce: str |
 
 def userinfo(person: Person) -> Claims:
     if person.grant is None or "openid" not in person.grant.scopes:
-        raise OAuthError("insufficient_scope", "This needs an access token with the scope openid.")
+        raise OAuthError("insufficient_scope", "This endpoint requires an access token with the openid scope.")
     return _profile(person.user, person.grant)
 
 

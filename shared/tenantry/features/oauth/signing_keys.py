@@ -70,7 +70,7 @@ def _open(keys: SigningKeys) -> rsa.RSAPrivateKey:
     der = sealing.unseal(f"signing key {keys.public['kid']}", keys.sealed_private, lasting=True)
     key = der and serialization.load_der_private_key(der, password=None)
     if not isinstance(key, rsa.RSAPrivateKey):
-        advice = "The signing key was encrypted under another DataSecret. Run `tenantry admin rotate-signing-key`."
+        advice = "The signing key was encrypted with a different DataSecret. Run `tenantry admin rotate-signing-key`."
         raise Unavailable("Sign-in") from ValueError(advice)
     return key
 

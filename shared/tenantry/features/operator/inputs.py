@@ -65,10 +65,10 @@ class NewUser(Input):
 
 class UserSettings(Patch):
     instead: ClassVar = {
-        "email": "The user changes it, with POST /v1/me/email.",
-        "display_name": "The user changes it, with PATCH /v1/me.",
-        "email_verified": "The user verifies it, with the link from POST /v1/auth/verify-email/resend.",
-        "external_id": "Only `tenantry admin import-users` sets it.",
+        "email": "Users change their own email, with POST /v1/me/email.",
+        "display_name": "Users change their own name, with PATCH /v1/me.",
+        "email_verified": "Users verify their own email, with the link from POST /v1/auth/verify-email/resend.",
+        "external_id": "Only `tenantry admin import-users` can set it.",
         "orgs": "To change a membership, use /v1/invites or /v1/orgs/{id}/members.",
     }
 

@@ -41,7 +41,7 @@ def enter_org(operator: Operator, id_or_slug: str) -> Access:
     org_id = find_org_id(operator.tx, id_or_slug)
     access = visibility.org(operator, org_id) if org_id else None
     if access is None:
-        raise Refusal(Code.ORG_NOT_FOUND, f"There is no org '{id_or_slug[:100]}'. Give its id or its slug.")
+        raise Refusal(Code.ORG_NOT_FOUND, f"Organization '{id_or_slug[:100]}' not found. Check its ID or slug.")
     return access
 
 
@@ -102,7 +102,9 @@ def stage_settings(operator: Operator, before: Org, settings: OrgSettings | NewM
     if after.limits_json != before.limits_json and settings.limits and settings.limits.upgrade_to:
         require_offered(stored_product(operator), "limits.upgrade_to", settings.limits.upgrade_to)
     if after.external_id not in (None, before.external_id) and find_by_external_id(operator.tx, fields["external_id"]):
-        raise Refusal(Code.EXTERNAL_ID_TAKEN, "external_id: another org has it.", field="external_id")
+        raise Refusal(
+            Code.EXTERNAL_ID_TAKEN, "external_id: already belongs to another organization.", field="external_id"
+        )
     replace_org(operator.tx, before, after)
     change = update_of(before, after)
     if "billing_id" in fields and set_billing_id(operator.tx, after.id, settings.billing_id):

@@ -26,9 +26,9 @@ def create_root_key(operator: Operator, new: NewRootKey) -> tuple[RootKey, str]:
 def revoke_root_key(operator: Operator, key_id: str) -> RootKey:
     key = operator.tx.get(root_key_at(key_id)) if ids.is_id("rtk", key_id) else None
     if key is None:
-        raise Refusal(Code.KEY_NOT_FOUND, "There is no such root key. `list-root-keys` shows their ids.")
+        raise Refusal(Code.KEY_NOT_FOUND, "Root key not found. Run `list-root-keys` to see the IDs.")
     if key.revoked_at:
-        raise Refusal(Code.ALREADY_REVOKED, f"This root key was already revoked, at {key.revoked_at}.")
+        raise Refusal(Code.ALREADY_REVOKED, f"This root key was already revoked at {key.revoked_at}.")
     revoked = replace(key, secret_digest=None, revoked_at=clock.now())
     operator.tx.put(ROOT_KEY, revoked)
     operator.commit(Change("root_key.revoked", key.id, None, after={"revoked_at": revoked.revoked_at}))

@@ -42,7 +42,7 @@ class UserReport:
 def find_user(tx: Transaction, user_id: str) -> User:
     user = tx.get(user_at(user_id)) if ids.is_id("usr", user_id) else None
     if user is None:
-        raise Refusal(Code.USER_NOT_FOUND, f"There is no user '{user_id[:100]}'.")
+        raise Refusal(Code.USER_NOT_FOUND, f"User '{user_id[:100]}' not found.")
     return user
 
 
@@ -54,7 +54,9 @@ def named_user(tx: Transaction, name: str, *, prefers_holder: bool = False) -> U
     found = [each for each in found if prefers_holder and each.holds_email] or found
     if len(found) > 1:
         raise Refusal(
-            Code.USER_NOT_FOUND, f"{name} is the email of {' and '.join(each.id for each in found)}. Give one id."
+            Code.USER_NOT_FOUND,
+            f"More than one user has the email {name}: {' and '.join(each.id for each in found)}. "
+            "Use one of these IDs instead.",
         )
     return find_user(tx, found[0].id if found else name)
 
@@ -94,7 +96,10 @@ def add_to_org(access: Access, new: NewMember) -> Member:
     access.require(Action.ADD_ORG_MEMBER)
     member = in_org.add_member(access, find_user(access.tx, new.user_id), new.role)
     if member.role != new.role:
-        message = f"user_id: is already in this org, as {member.role}. To change that, PATCH the member."
+        message = (
+            f"user_id: is already in this organization, with the {member.role} role. "
+            "To change the role, PATCH the member."
+        )
         raise Refusal(Code.ALREADY_MEMBER, message, field="user_id")
     return member
 

@@ -15,9 +15,7 @@ class NewOrg(Input):
 class OrgChanges(Patch):
     instead: ClassVar = {
         "role": "To change a role, call PATCH /v1/orgs/{id}/members/{user_id}.",
-        **dict.fromkeys(
-            ("tier", "suspended", "limits"), "Only a root key can change it, with PATCH /v1/operator/orgs/{id}."
-        ),
+        **dict.fromkeys(("tier", "suspended", "limits"), "To change it, contact support."),
     }
     counters = ("usage",)
 

@@ -29,11 +29,11 @@ def stage_policy(access: Access, policy: SignInPolicy) -> None:
     if policy == "sso":
         access.plan.require("sso")
         if rules.connection_id is None or not domains_of(tx, access.org.id).verified:
-            raise Refusal(Code.SSO_INACTIVE, "Verify a domain and test a connection before you require SSO.")
+            raise Refusal(Code.SSO_INACTIVE, "Before you require SSO, verify a domain and test your connection.")
     if isinstance(caller, Person):
         require_way_in(rules, caller.user)
         if bar := bar_for(caller.user, caller.steps, rules, is_exempt=True):
-            how = "Turn on two-factor authentication, or sign in with your org's SSO, first."
+            how = "First turn on two-factor authentication, or sign in with your organization's SSO."
             raise Refusal(bar.code, f"This policy would lock you out. {how}", field="sign_in_policy")
     tx.put(SIGN_IN_RULES, rules)
     tx.get(tallies.tally_at(access.org.id, "members"))  # or someone who joins just now would be missed
@@ -44,7 +44,7 @@ def require_way_in(rules: SignInRules, owner: User) -> None:
     """So that a broken identity provider locks nobody out for good."""
     if rules.policy == "sso" and not working_login_ids(owner):
         raise Refusal(
-            Code.LAST_LOGIN, "While SSO is required, the owner needs another way to sign in, such as a password."
+            Code.LAST_LOGIN, "To require SSO, the owner must have a backup way to sign in, such as a password."
         )
 
 

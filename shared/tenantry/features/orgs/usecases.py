@@ -36,7 +36,9 @@ def may_create_org(person: Person) -> bool:
 
 def create_org(person: Person, new: NewOrg) -> OrgView:
     if not may_create_org(person):
-        raise Refusal(Code.SIGNUP_CLOSED, "This stage is by invite only. Accept an invite first.")
+        raise Refusal(
+            Code.SIGNUP_CLOSED, "This service is by invite only. Accept an invite before you create an organization."
+        )
     person.require_proven_email()
     if new.slug is not None:
         slugs.check_org_slug(new.slug)
@@ -79,7 +81,10 @@ def delete_org(access: Access) -> None:
     # `get`, where a limit would only peek: a project created before the commit must fail it.
     projects = tx.get(tallies.tally_at(org.id, "projects"))
     if projects and projects.value > 1:
-        raise Refusal(Code.ORG_NOT_EMPTY, "The org still has projects besides its default. Delete those first.")
+        raise Refusal(
+            Code.ORG_NOT_EMPTY,
+            "This organization still has projects. Delete all of them except the default project, then try again.",
+        )
     default = tx.need(project_at(org.default_project_id))
     remove_project(tx, default)
     access.caller.commit(deletion_of(default), close_org(tx, org))

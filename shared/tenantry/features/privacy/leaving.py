@@ -29,4 +29,4 @@ def delete_user(caller: Caller, user: User) -> None:
 def require_no_org(caller: Caller, user: User) -> None:
     if user.owned_orgs:
         who = "You still own" if caller.id == user.id else "This user still owns"
-        raise Refusal(Code.OWNS_ORG, f"{who} an org. Transfer or delete it first.")
+        raise Refusal(Code.OWNS_ORG, f"{who} an organization. Transfer or delete it first.")

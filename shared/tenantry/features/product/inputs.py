@@ -18,11 +18,14 @@ def _matching(pattern: str, rule: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-PlanName = Annotated[str, _matching(slugs.PATTERN, f"is no name for a plan: {slugs.RULE.rstrip('.')}")]
+PlanName = Annotated[str, _matching(slugs.PATTERN, f"is not a valid plan name: {slugs.RULE.rstrip('.')}")]
 Word = Annotated[
-    str, _matching(r"[A-Za-z0-9][A-Za-z0-9_.:/-]{0,99}", "must be up to 100 letters, digits and _ . : / -")
+    str,
+    _matching(
+        r"[A-Za-z0-9][A-Za-z0-9_.:/-]{0,99}", "must be up to 100 characters, using only letters, digits and _ . : / -"
+    ),
 ]
-Color = Annotated[str, _matching(r"#([0-9A-Fa-f]{3}){1,2}", "must be a colour such as #0f766e")]
+Color = Annotated[str, _matching(r"#([0-9A-Fa-f]{3}){1,2}", "must be a hex colour, such as #0f766e")]
 _LINK = r"https?://[\w.:\[\]-]+([/?#][!#-&(-;=?-\[\]_a-~]{0,1000})?"
 Link = Annotated[str, _matching(_LINK, "must be a URL that starts with https://")]
 SupportLink = Annotated[
@@ -30,7 +33,11 @@ SupportLink = Annotated[
     _matching(rf"{_LINK}|mailto:[\w.+-]{{1,64}}@[\w.-]{{1,255}}", "must be a URL that starts with https:// or mailto:"),
 ]
 Resource = Annotated[
-    Link, _matching(r"(https://|http://(localhost|127\.0\.0\.1|\[::1\])(?![\w.-]))[^#]*", "must be https, with no #")
+    Link,
+    _matching(
+        r"(https://|http://(localhost|127\.0\.0\.1|\[::1\])(?![\w.-]))[^#]*",
+        "must be an https URL with no fragment (#)",
+    ),
 ]
 Count = Annotated[int, Field(ge=1, le=10**15)]
 

@@ -35,7 +35,9 @@ def apply_product(operator: Operator, file: ProductFile) -> Applied:
     dropped = {name: plan for name, plan in before.all_plans.items() if name not in draft.offered_plans}
     after = Product(draft.document_json, to_json(dropped))
     if len((after.document_json + after.dropped_plans_json).encode()) > _LARGEST:
-        raise invalid("plans", "take more than 300 KB, with those that were dropped. Use fewer features.")
+        raise invalid(
+            "plans", "exceed the 300 KB limit, which includes plans that you removed earlier. Use fewer features."
+        )
 
     old, new = (dict(_by_path(each.document)) for each in (before, after))
     change = Change("product.updated", "product", None, before=old, after=new)
@@ -47,7 +49,7 @@ def apply_product(operator: Operator, file: ProductFile) -> Applied:
 
 def require_offered(product: Product, field: str, plan: str) -> None:
     if plan not in product.offered_plans:
-        raise invalid(field, f"there is no plan '{plan}'. The plans are {', '.join(product.offered_plans)}.")
+        raise invalid(field, f"'{plan}' is not a known plan. Choose one of: {', '.join(product.offered_plans)}.")
 
 
 def _fit_for_the_log(change: Change) -> Change:

@@ -17,7 +17,7 @@ def _check_env_name(name: str) -> str:
 
 def _check_distinct(names: list[str]) -> list[str]:
     if len(set(names)) < len(names):
-        raise ValueError("must not name an env twice")
+        raise ValueError("must not list the same env twice")
     return names
 
 
@@ -57,7 +57,7 @@ class NewProject(Input):
 class ProjectChanges(Patch):
     instead: ClassVar = {
         "owner_id": "To change the owner, call POST /v1/projects/{id}/transfer.",
-        "org_id": "A project cannot move. Create a new project in the other org.",
+        "org_id": "A project cannot move to another organization. Create a new project there instead.",
     }
 
     name: Omittable[KeptName] = None

@@ -71,7 +71,10 @@ def update_project(access: ProjectAccess, changes: ProjectChanges) -> ProjectVie
         access.require(Action.UPDATE_PROJECT)
     _check_changes(access, changes, after)
     if moves_default and not changes.is_default:
-        raise Refusal(Code.CANNOT_UNSET_DEFAULT, "An org always has a default. Promote another project instead.")
+        raise Refusal(
+            Code.CANNOT_UNSET_DEFAULT,
+            "An organization must have a default project. Make another project the default instead.",
+        )
 
     done = []
     after = replace(after, updated_at=clock.now()) if after != before or moves_default else before
@@ -96,8 +99,13 @@ def delete_project(access: ProjectAccess) -> None:
     # The default is never deleted, so the last project is always the default.
     if project.id == org.default_project_id:
         if tallies.current(tx, org.id, "projects") == 1:
-            raise Refusal(Code.CANNOT_DELETE_LAST_PROJECT, "This is the org's only project. Create another first.")
-        raise Refusal(Code.CANNOT_DELETE_DEFAULT, "This is the org's default project. Promote another first.")
+            raise Refusal(
+                Code.CANNOT_DELETE_LAST_PROJECT,
+                "You cannot delete the organization's only project. Create another project first.",
+            )
+        raise Refusal(
+            Code.CANNOT_DELETE_DEFAULT, "You cannot delete the default project. Make another project the default first."
+        )
     remove_project(tx, project)
     tallies.subtract_one(tx, org.id, "projects")
     access.caller.commit(deletion_of(project))
@@ -117,7 +125,10 @@ def _require_promotion(access: ProjectAccess) -> None:
     if key and key.environment == "test":
         default = access.tx.get(project_at(access.org.default_project_id))
         if default and default.environment == "live":
-            raise unauthorized("A test key cannot take the default from a live project. Sign in as a person.")
+            raise unauthorized(
+                "A test key cannot change the default project while the default is a live project. "
+                "Sign in as a user instead."
+            )
     access.require(Action.PROMOTE_PROJECT)
 
 
@@ -125,7 +136,7 @@ def _check_changes(access: ProjectAccess, changes: ProjectChanges, after: Projec
     before = access.project
     check_renaming(before.name, after.name)
     if changes.environment not in (None, before.environment):
-        message = f"environment: a project stays {before.environment} for good. Create another project."
+        message = f"environment: cannot be changed from {before.environment}. Create a new project instead."
         raise Refusal(Code.ENVIRONMENT_IMMUTABLE, message, field="environment")
     if after.rate_limit_per_minute != before.rate_limit_per_minute:
         _check_rate_limit(access, after.rate_limit_per_minute)
@@ -137,4 +148,4 @@ def _check_changes(access: ProjectAccess, changes: ProjectChanges, after: Projec
 
 def _check_rate_limit(access: Access, limit: int | None) -> None:
     if limit is not None and limit > (most := access.plan.rate_limit_per_minute):
-        raise invalid("rate_limit_per_minute", f"must be at most {most}, which is what the plan allows.")
+        raise invalid("rate_limit_per_minute", f"must be at most {most}, the limit of your plan.")

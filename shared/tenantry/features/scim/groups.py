@@ -46,7 +46,7 @@ def find(directory: Directory, group_id: str) -> WholeGroup:
         tx.expect(members_at(org_id, group_id))
         if group := tx.get(group_at(org_id, group_id)):
             return WholeGroup(group, tx.need(members_at(org_id, group_id)).entry_ids)
-    raise Refusal(Code.NOT_FOUND, "There is no such group.")
+    raise Refusal(Code.NOT_FOUND, "Group not found.")
 
 
 def with_members(directory: Directory, group: ScimGroup) -> WholeGroup:
@@ -58,7 +58,7 @@ def save(directory: Directory, before: WholeGroup | None, wanted: WholeGroup) ->
     """A member that the directory does not have is left out. It may have been erased, and the IdP cannot know."""
     tx, group, had = directory.tx, wanted.group, before.member_ids if before else set()
     if handles.guarded(tx, group.org_id, name_for("group_name", group.name)) not in (None, group.id):
-        raise Refusal(Code.NAME_TAKEN, "Another group has this displayName.")
+        raise Refusal(Code.NAME_TAKEN, "Another group already has this displayName.")
     after = WholeGroup(group, (wanted.member_ids & had) | _existing(group.org_id, wanted.member_ids - had))
     if after == before:
         return after
@@ -66,7 +66,9 @@ def save(directory: Directory, before: WholeGroup | None, wanted: WholeGroup) ->
         before or tallies.try_add_one(tx, group.org_id, "scim_groups", at_most=MOST_GROUPS)
     ):
         raise Refusal(
-            Code.LIMIT_REACHED, f"A directory holds at most {MOST_GROUPS} groups of {MOST_IN_ALL:,}. Delete one."
+            Code.LIMIT_REACHED,
+            f"A directory can have up to {MOST_GROUPS} groups, each with up to {MOST_IN_ALL:,} members. "
+            "Remove a group or some members.",
         )
     after = replace(after, group=replace(group, updated_at=clock.now()))
     tx.put(SCIM_GROUP, after.group)

@@ -65,9 +65,7 @@ def create_token(access: Access) -> str:
     tx, org_id = access.tx, access.org.id
     _require_setting_up(access)
     if rules_of(tx, org_id).connection_id is None:
-        raise Refusal(
-            Code.SSO_INACTIVE, "Connect your identity provider for SSO, and test it, before you turn on SCIM."
-        )
+        raise Refusal(Code.SSO_INACTIVE, "Set up and test SSO before you turn on SCIM.")
     before, token, now = tx.get(tokens_at(org_id)), scim_auth.new_token(org_id), clock.now()
     previous = (before.digest, clock.later(now, GRACE)) if before else (None, None)
     tx.put(SCIM_TOKENS, ScimTokens(org_id, tokens.digest(token), now, *previous))
@@ -86,7 +84,7 @@ def map_roles(access: Access, wanted: Mapping[str, GrantableOrgRole]) -> None:
     tx, org_id = access.tx, access.org.id
     _require_setting_up(access)
     if unknown := sorted(wanted.keys() - {group.id for group in groups_of(org_id)}):
-        raise invalid(unknown[0][:100], "is not the id of a group in the org's directory.")
+        raise invalid(unknown[0][:100], "is not the ID of a group in the organization's directory.")
     before = tx.get(roles_at(org_id))
     if dict(wanted) != (old := before.roles if before else {}):
         roles.stage_roles(tx, org_id, dict(wanted))

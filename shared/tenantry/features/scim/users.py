@@ -18,7 +18,10 @@ from tenantry.records.enterprise.scim.users import ScimUser, entries_of, entry_a
 from tenantry.records.tenancy.members import membership_at
 from tenantry.table import tallies
 
-_OWNER_STAYS = "The directory deactivated the org's owner, who stays a member. Transfer the org, and then remove them."
+_OWNER_STAYS = (
+    "Your identity provider deactivated the organization's owner, but an owner cannot be removed. "
+    "Transfer ownership, then remove them."
+)
 
 
 def blank(directory: Directory) -> ScimUser:
@@ -29,7 +32,7 @@ def blank(directory: Directory) -> ScimUser:
 def find(directory: Directory, entry_id: str) -> ScimUser:
     entry = directory.tx.get(entry_at(directory.org.id, entry_id)) if ids.is_id("scu", entry_id) else None
     if entry is None:
-        raise Refusal(Code.NOT_FOUND, "There is no such user.")
+        raise Refusal(Code.NOT_FOUND, "User not found.")
     return entry
 
 
@@ -60,7 +63,7 @@ def save(directory: Directory, before: ScimUser | None, after: ScimUser) -> Scim
     """A deactivation removes the member in the same commit."""
     tx = directory.tx
     if handles.guarded(tx, after.org_id, name_for("user_name", after.user_name)) not in (None, after.id):
-        raise Refusal(Code.NAME_TAKEN, "Another user has this userName.")
+        raise Refusal(Code.NAME_TAKEN, "Another user already has this userName.")
     if before and not after.is_active:  # Entra ID renames a user in the request that deactivates them
         after = replace(after, user_id=matching.with_member(tx, replace(before, is_active=False)).user_id)
     after = matching.with_member(tx, after)

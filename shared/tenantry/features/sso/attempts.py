@@ -46,7 +46,7 @@ def answer_to(context: RequestContext, attempt: Attempt, query: Mapping[str, str
 def _take_answer(context: RequestContext, attempt: Attempt, query: Mapping[str, str]) -> Assertion:
     connection = sso_of(context.tx, attempt.org_id).connection(connection_id_in(attempt.id))
     if connection is None:
-        raise SignInFailed("The connection was changed during the sign-in.")
+        raise SignInFailed("The SSO connection changed during sign-in. Try again.")
     if connection["type"] == "saml":
         assertion = verdicts.assertion_in(query.get("verdict", ""), attempt)
     else:
@@ -54,5 +54,5 @@ def _take_answer(context: RequestContext, attempt: Attempt, query: Mapping[str, 
         ours, domains = Addresses(context.request.base_url, attempt.org_id), domains_of(context.tx, attempt.org_id)
         assertion = oidc.redeem(connection, ours, attempt, query, domains)
     if not single_use.spend(attempt.id, until=clock.later(clock.now(), LIFETIME)):
-        raise SignInFailed("The response was used before.")
+        raise SignInFailed("This response from the identity provider was already used. Sign in again.")
     return assertion

@@ -37,13 +37,13 @@ def connect(access: Access, new: NewConnection) -> Sso:
 def update(access: Access, changes: SsoChanges) -> Sso:
     before = after = _to_change(access)
     if not before.connections:
-        raise Refusal(Code.SSO_INACTIVE, "The org has no SSO connection. Create one first, with PUT.")
+        raise Refusal(Code.SSO_INACTIVE, "This organization has no SSO connection. Create one with PUT first.")
     if changes.metadata_xml is not None:
         after = _with(access, after, checked("metadata_xml", saml_metadata.read, changes.metadata_xml))
     if changes.client_secret is not None:
         latest = next((each for each in reversed(before.connections) if each["type"] == "oidc"), None)
         if latest is None:
-            raise invalid("client_secret", "is only for an OIDC connection.")
+            raise invalid("client_secret", "applies only to OIDC connections.")
         after = _with(access, after, latest | {"sealed_secret": oidc.seal_secret(access.org.id, changes.client_secret)})
     return _store(access, before, replace(after, **_options_in(changes)))
 
@@ -59,7 +59,7 @@ def pass_test(access: Access, assertion: Assertion) -> None:
     """It signs nobody in."""
     tx, before = access.tx, _to_change(access)
     if before.connection(assertion.connection_id) is None:
-        raise SignInFailed("The connection was changed during the test.")
+        raise SignInFailed("The SSO connection changed during the test. Run the test again.")
     require_verified_domain(domains_of(tx, access.org.id), assertion.email)
     if before.untested and before.untested["id"] == assertion.connection_id:
         tx.put(SIGN_IN_RULES, replace(rules_of(tx, access.org.id), connection_id=assertion.connection_id))
@@ -73,7 +73,10 @@ def disconnect(access: Access) -> None:
     if not isinstance(access.caller, Operator):
         rules.require_unlocked()
     if rules.policy == "sso":
-        raise Refusal(Code.SSO_ENFORCED, "The org requires SSO. Change its sign-in policy first.")
+        raise Refusal(
+            Code.SSO_ENFORCED,
+            "You cannot remove the connection while the organization requires SSO. Change the sign-in policy first.",
+        )
     if sso.connections:
         tx.delete(SSO, sso)
         tx.put(SIGN_IN_RULES, replace(rules, connection_id=None))
@@ -111,10 +114,10 @@ def _to_change(access: Access) -> Sso:
 def _described_by(new: NewConnection, org_id: str) -> Connection:
     other = "oidc" if new.type == "saml" else "saml"
     if stray := next((name for name in _FIELDS[other] if name in given(new)), None):
-        raise invalid(stray, f"is only for the type {other}.")
+        raise invalid(stray, f"applies only to connections of type {other}.")
     if new.type == "saml":
         if (new.metadata_xml is None) == (new.metadata_url is None):
-            raise invalid("metadata_xml", "give either the metadata or its URL (metadata_url).")
+            raise invalid("metadata_xml", "provide either the metadata XML or its URL (metadata_url).")
         if new.metadata_url:
             return checked("metadata_url", saml_metadata.fetch, new.metadata_url)
         return checked("metadata_xml", saml_metadata.read, new.metadata_xml or "")

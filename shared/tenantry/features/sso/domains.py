@@ -67,7 +67,11 @@ def remove_domain(access: Access, name: str) -> Claim:
     before = domains_of(access.tx, access.org.id)
     claim = _find(before, name)
     if before.verified == {claim["domain"]} and rules_of(access.tx, access.org.id).policy == "sso":
-        raise Refusal(Code.SSO_ENFORCED, "The org requires SSO, and this is its last domain. Change the policy first.")
+        raise Refusal(
+            Code.SSO_ENFORCED,
+            "You cannot remove the last verified domain while the organization requires SSO. "
+            "Change the sign-in policy first.",
+        )
     replace_domains(access.tx, before, replace(before, claims=[each for each in before.claims if each != claim]))
     access.caller.commit(Change("domain.removed", access.org.id, access.org.id, before={"domain": claim["domain"]}))
     return claim
@@ -81,7 +85,10 @@ def _require_setting_up(access: Access) -> None:
 
 def _new_claim(domains: Domains, domain: str) -> Claim:
     if len(domains.claims) >= MOST_DOMAINS:
-        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {MOST_DOMAINS} domains. Remove one.")
+        raise Refusal(
+            Code.LIMIT_REACHED,
+            f"An organization can have up to {MOST_DOMAINS} domains. Remove one before you add another.",
+        )
     return Claim(domain=domain, challenge=secrets.token_hex(16), created_at=clock.now())
 
 
@@ -93,20 +100,25 @@ def _find(domains: Domains, name: str) -> Claim:
     with suppress(ValueError):
         if claim := _claim_in(domains, domain_in(name)):
             return claim
-    raise Refusal(Code.DOMAIN_NOT_FOUND, "The org has no such domain. Add it first.")
+    raise Refusal(Code.DOMAIN_NOT_FOUND, "Domain not found in this organization. Add the domain first.")
 
 
 def _require_free(access: Access, domain: str) -> None:
     if holder_of(access.tx, domain):
-        raise Refusal(Code.DOMAIN_TAKEN, "Another org has verified this domain. If it is yours, contact support.")
+        raise Refusal(
+            Code.DOMAIN_TAKEN,
+            "Another organization has already verified this domain. If the domain is yours, contact support.",
+        )
 
 
 def _why_not(record_name: str, found: list[str] | None) -> str:
     if found is None:
-        return f"The DNS gave no answer for {record_name}. Try again in a moment."
+        return f"The DNS lookup for {record_name} failed. Try again in a moment."
     seen = ", ".join(repr(each[:100]) for each in found[:5])
-    what = f"has the TXT value {seen}, and not the one that we gave you" if found else "has no TXT record"
-    return f"{record_name} {what}. A new record can take some minutes to show."
+    what = (
+        f"has the TXT value {seen}, which does not match the value that we gave you" if found else "has no TXT record"
+    )
+    return f"{record_name} {what}. DNS changes can take a few minutes to appear."
 
 
 def _store(access: Access, action: AuditAction, before: Domains, claim: Claim) -> Claim:

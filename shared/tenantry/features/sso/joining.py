@@ -43,9 +43,11 @@ def let_in(tx: Transaction, door: Door, user: User) -> tuple[User, list[Change]]
     if tx.get(membership_at(org.id, user.id)):
         return user, []
     if org.suspended:
-        raise NotLetIn("The organization is suspended, so nobody can join it.")
+        raise NotLetIn("This organization is suspended, so new members cannot join. Contact support.")
     if has_directory and entry is None:
-        raise NotLetIn("The account is not active in the organization's directory. An IT admin must assign it.")
+        raise NotLetIn(
+            "This account is not active in the organization's directory. Ask your IT admin to assign it to this app."
+        )
     try:
         invite = _pending_invite(tx, org.id, door.assertion.email)
         changes = accepting.admit(tx, invite, user)[1] if invite else [_join_uninvited(tx, door, user, entry)]
@@ -65,9 +67,9 @@ def _pending_invite(tx: Transaction, org_id: str, email: str) -> accepting.OpenI
 
 def _join_uninvited(tx: Transaction, door: Door, user: User, entry: ScimUser | None) -> Change:
     if _was_removed(tx, door, user, has_entry=entry is not None):
-        raise NotLetIn("The account was removed from the organization. An admin must invite it again.")
+        raise NotLetIn("This account was removed from the organization. Ask an admin for a new invite.")
     if not (entry or door.sso.auto_join):
-        raise NotLetIn("The organization takes new members only by invite. An admin must send one.")
+        raise NotLetIn("This organization is by invite only. Ask an admin for an invite.")
     plan, role = plan_of(tx, door.org), roles.mapped_role(tx, entry) if entry else None
     capacity.require_seat(tx, door.org.id, plan)
     membership = new_membership(door.org.id, user, role or door.sso.default_role)

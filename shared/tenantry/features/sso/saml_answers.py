@@ -25,11 +25,11 @@ def receive(context: RequestContext, org_id: str, encoded: str, relay_state: str
     attempt_id = response.attempt_id
     if attempt_id is None:
         if sso.connection(connection_id_in(relay_state)):  # starting again would go round for ever
-            raise SignInFailed("The response does not name our request (InResponseTo).")
+            raise SignInFailed("The response does not refer to our sign-in request (InResponseTo).")
         return None
     connection = sso.connection(connection_id_in(attempt_id))
     if connection is None or connection["type"] != "saml" or context.tx.get(org_at(org_id)) is None:
-        raise SignInFailed("The response answers no request of this org's connection.")
+        raise SignInFailed("The response does not match any sign-in request for this organization's connection.")
     try:
         return response.checked(connection, ours, attempt_id)
     except WrongSignature:

@@ -45,14 +45,16 @@ class WaysToClaim:
 
 def require_verified_domain(domains: Domains, email: str) -> None:
     if not domains.cover(email):
-        raise SignInFailed(f"The email's domain, {domain_of(email)}, is not one of the org's verified domains.")
+        raise SignInFailed(f"The email domain {domain_of(email)} is not one of the organization's verified domains.")
 
 
 def arrive(context: RequestContext, assertion: Assertion) -> Session:
     tx, door = context.tx, _door_for(context.tx, assertion)
     if known := find_by_identity(tx, assertion.digest):
         if not door.domains.cover(known.email):
-            raise SignInFailed("The person has changed their account's email to one outside the verified domains.")
+            raise SignInFailed(
+                "The user changed their account's email to an address outside the organization's verified domains."
+            )
         return _enter(context, door, known, Steps(), [])
     users = users_with_email(tx, assertion.email)
     if not users:
@@ -72,7 +74,7 @@ def claim(person: Person, assertion: Assertion) -> Session:
     door = _door_for(person.tx, assertion)
     if not emails.same_mailbox(person.user.email, assertion.email) or find_by_identity(person.tx, assertion.digest):
         raise Refusal(
-            Code.LOGIN_TAKEN, f"That account does not have the email {assertion.email}, or is linked already."
+            Code.LOGIN_TAKEN, f"That account does not use the email {assertion.email}, or is already linked to SSO."
         )
     return _link(person, door, person.user, person.steps, [])
 
@@ -89,7 +91,7 @@ def _door_for(tx: Transaction, assertion: Assertion) -> joining.Door:
     tx.expect(sso_at(assertion.org_id), domains_at(assertion.org_id))
     org, sso = tx.get(org_at(assertion.org_id)), sso_of(tx, assertion.org_id)
     if org is None or sso.active is None or sso.active["id"] != assertion.connection_id:
-        raise SignInFailed("The connection was changed during the sign-in.")
+        raise SignInFailed("The SSO connection changed during sign-in. Try again.")
     domains = domains_of(tx, org.id)
     require_verified_domain(domains, assertion.email)
     return joining.Door(org, sso, domains, assertion)

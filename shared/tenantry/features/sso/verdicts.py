@@ -22,5 +22,5 @@ def assertion_in(sealed: str, attempt: Attempt) -> Assertion:
     if isinstance(content, str):
         raise AlreadyRecorded(content)
     if content is None or content["org_id"] != attempt.org_id:
-        raise SignInFailed("The answer is not for the sign-in that this browser began.")
+        raise SignInFailed("This response does not match the sign-in that was started in this browser. Try again.")
     return Assertion(**content)

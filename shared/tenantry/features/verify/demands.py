@@ -32,11 +32,11 @@ def read_demands(pairs: Iterable[tuple[str, str]]) -> Demands:
             values[name].append(value)
         elif _could_be_meant_as_demand(name[:100]):
             # Ignoring it would let in a caller whom the backend meant to keep out.
-            raise invalid(name[:100], f"is not a check. Verify's checks are {', '.join(NAMES)}.")
+            raise invalid(name[:100], f"is not a known check. The available checks are {', '.join(NAMES)}.")
 
     def only(name: str) -> str | None:
         if len(values[name]) > 1:
-            raise invalid(name, "may be given only once.")
+            raise invalid(name, "can be sent only once.")
         return values[name][0] if values[name] else None
 
     role = only("role")

@@ -79,9 +79,9 @@ def _check_key(holder: KeyHolder, project: Project, demands: Demands) -> Verifie
     product = _product_naming(holder, demands.permissions)
     held, cost = product.permissions_of(key.role, key.permissions), product.price_of(demands.permissions)
     if demands.env is not None and key.env_name not in (None, demands.env):
-        raise forbidden("This key does not reach that env. Use a key that is scoped to it.")
+        raise forbidden("This API key does not have access to that env. Use a key that is scoped to it.")
     if demands.cells and (cells := key.cell_scopes) is not None and any(each not in cells for each in demands.cells):
-        raise forbidden("This key does not reach that cell. Use a key that is scoped to it.")
+        raise forbidden("This API key does not have access to that resource. Use a key that is scoped to it.")
     verified = Verified(holder.org, holder.plan, project, key.role, held, cost, key, holder.grace_expires_at)
     _check_demands(verified, demands)
     return verified
@@ -100,7 +100,7 @@ def _verify_person(access: "ProjectAccess", query: Query) -> Verified:
     if granted is not None:
         role = "viewer"  # so that a backend which looks at the role gives an agent no more than it was granted
         if demands.role:
-            raise forbidden("An agent has no role. Check for a permission instead.")
+            raise forbidden("Agents have permissions, not roles. Check for a permission instead.")
     client_id = grant.client_id if grant else None
     verified = Verified(
         access.org, access.plan, access.project, role, held, cost, user=person.user, client_id=client_id
@@ -112,20 +112,31 @@ def _verify_person(access: "ProjectAccess", query: Query) -> Verified:
 def _product_naming(caller: Caller, permissions: list[str]) -> Product:
     product = current_product(caller.tx, permissions=permissions)
     if unknown := [each for each in permissions if each not in product.permissions]:
-        raise invalid("permission", f"the product file has none called '{unknown[0][:100]}'.")
+        raise invalid(
+            "permission",
+            f"'{unknown[0][:100]}' is not a known permission. Check its spelling, or add it to the product file.",
+        )
     return product
 
 
 def _check_demands(verified: Verified, demands: Demands) -> None:
     """Those that apply to keys and people alike."""
     if rank(verified.role) < rank(demands.role):
-        raise forbidden(f"This needs the role {demands.role}; yours is {verified.role}.")
+        raise forbidden(
+            f"This request requires the {demands.role} role, but you have the {verified.role} role. "
+            "Ask an admin for access."
+        )
     if demands.env is not None and demands.env not in verified.project.envs:
-        raise forbidden("This project has no such env.")
+        raise forbidden("That env does not exist in this project.")
     if missing := [each for each in demands.permissions if each not in verified.permissions]:
-        raise Refusal(Code.PERMISSION_MISSING, f"This needs the permission {missing[0]}.")
+        raise Refusal(
+            Code.PERMISSION_MISSING, f"This request requires the {missing[0]} permission. Ask an admin for access."
+        )
     if missing := [each for each in demands.features if each not in verified.plan.features]:
-        raise Refusal(Code.FEATURE_MISSING, f"The {verified.plan.name} plan does not include {missing[0][:100]}.")
+        raise Refusal(
+            Code.FEATURE_MISSING,
+            f"The {verified.plan.name} plan does not include {missing[0][:100]}. Upgrade your plan to use it.",
+        )
 
 
 def _spend(caller: Caller, verified: Verified, quotas: list[Limit]) -> Verified:

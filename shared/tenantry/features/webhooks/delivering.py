@@ -36,7 +36,12 @@ def start(delivery_id: str, request_id: str) -> Finish:
 
     headers = signing.headers_for(webhook, delivery) if webhook.enabled else None
     post = Post(webhook.url, headers, delivery.body) if headers else None
-    unsent = Outcome(None, "Its secret no longer opens. Rotate it." if webhook.enabled else "The webhook is disabled.")
+    unsent = Outcome(
+        None,
+        "The webhook's signing secret can no longer be decrypted. Rotate the secret."
+        if webhook.enabled
+        else "The webhook is disabled.",
+    )
 
     def finish() -> int | None:
         after = transaction.run(partial(_record, delivery, webhook, post.outcome() if post else unsent, request_id))

@@ -10,7 +10,7 @@ from tenantry.records.audit import AuditAction, is_among
 
 def _check_pattern(pattern: str) -> str:
     if not any(is_among(action, [pattern]) for action in get_args(AuditAction)):
-        raise ValueError("must be an action, such as project.deleted, or a group, such as project.*")
+        raise ValueError("must be an event type, such as project.deleted, or a group of them, such as project.*")
     return pattern
 
 

@@ -51,7 +51,9 @@ def create_webhook(operator: Operator, new: NewWebhook) -> WithSecret:
     if first := retry.first_answer():
         return first
     if not tallies.try_add_one(operator.tx, WEBHOOKS, "webhooks", at_most=MOST_WEBHOOKS):
-        raise Refusal(Code.LIMIT_REACHED, f"A stage has at most {MOST_WEBHOOKS} webhooks. Delete one.")
+        raise Refusal(
+            Code.LIMIT_REACHED, f"A stage can have up to {MOST_WEBHOOKS} webhooks. Delete one before you add another."
+        )
     webhook_id, now = ids.new_id("whk"), clock.now()
     secret, sealed = signing.new_secret(webhook_id)
     created = WithSecret(Webhook(webhook_id, new.url, new.events, new.enabled, sealed, now, now), secret)
@@ -118,4 +120,4 @@ def retry_delivery(operator: Operator, delivery_id: str, webhook_id: str | None 
 
 
 def _not_found() -> Refusal:
-    return Refusal(Code.WEBHOOK_NOT_FOUND, "There is no such webhook or delivery. Check its id.")
+    return Refusal(Code.WEBHOOK_NOT_FOUND, "Webhook or delivery not found. Check its ID.")

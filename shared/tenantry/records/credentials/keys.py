@@ -93,7 +93,7 @@ class IssuedKey:
 
 
 def no_such_key() -> Refusal:
-    return Refusal(Code.KEY_NOT_FOUND, "There is no such key, or you have no access to it. Check its id.")
+    return Refusal(Code.KEY_NOT_FOUND, "API key not found. Check its ID, and that you have access to it.")
 
 
 KEY = Kind(

@@ -19,7 +19,11 @@ class SignInRules:
 
     def require_unlocked(self) -> None:
         if self.is_locked:
-            raise Refusal(Code.SSO_LOCKED, "SSO is locked, because support changed the org's owner. Contact support.")
+            raise Refusal(
+                Code.SSO_LOCKED,
+                "SSO settings are locked, because support changed this organization's owner. "
+                "Contact support to unlock them.",
+            )
 
 
 SIGN_IN_RULES = Kind("sign_in_rules", SignInRules, key=("{org_id}", "sign_in"))

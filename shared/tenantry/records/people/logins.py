@@ -85,4 +85,8 @@ def set_password(tx: Transaction, user: User, password_hash: str) -> User:
 
 def _require_room(user: User) -> None:
     if len(user.login_ids - {PASSWORD}) >= MOST_OUTSIDE_LOGINS:
-        raise Refusal(Code.LIMIT_REACHED, f"An account has at most {MOST_OUTSIDE_LOGINS} connected logins. Remove one.")
+        raise Refusal(
+            Code.LIMIT_REACHED,
+            f"An account can have up to {MOST_OUTSIDE_LOGINS} connected sign-in methods. "
+            "Remove one before you add another.",
+        )

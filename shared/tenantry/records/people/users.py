@@ -121,8 +121,8 @@ class User:
 
     def require_proven(self) -> None:
         if settings().email_proof_required and not self.is_proven:
-            how = "with the link that was mailed to you" if self.holds_email else "at your sign-in provider"
-            raise Refusal(Code.EMAIL_UNPROVEN, f"Confirm your email first, {how}.")
+            how = "Use the link that we emailed you" if self.holds_email else "You can do this at your sign-in provider"
+            raise Refusal(Code.EMAIL_UNPROVEN, f"Verify your email address to continue. {how}.")
 
     def require_unsuspended(self) -> None:
         if self.suspended:
@@ -280,7 +280,7 @@ def replace_user(tx: Transaction, before: User, after: User) -> None:
 def require_free_email(tx: Transaction, email: str, *, unless_held_by: str | None = None) -> None:
     holder = find_by_email(tx, email)
     if holder and holder.id != unless_held_by:
-        message = "email: already has an account. Sign in, or reset its password."
+        message = "email: an account with this email already exists. Sign in, or reset your password."
         raise Refusal(Code.EMAIL_TAKEN, message, field="email")
 
 

@@ -41,7 +41,9 @@ def set_billing_id(tx: Transaction, org_id: str, billing_id: str | None) -> bool
         tx.delete(BILLING_GUARD, before)
     if after:
         if find_by_billing_id(tx, after.billing_id):
-            raise Refusal(Code.BILLING_ID_TAKEN, "billing_id: another org has it.", field="billing_id")
+            raise Refusal(
+                Code.BILLING_ID_TAKEN, "billing_id: already belongs to another organization.", field="billing_id"
+            )
         tx.put(BILLING, after)
         tx.put(BILLING_GUARD, after)
     return True

@@ -77,6 +77,6 @@ def dissolve_org(tx: Transaction, org: Org, deleted_by: str | None = None) -> Ch
 def with_one_more_org(tx: Transaction, owner: User) -> User:
     most = current_product(tx).orgs_per_person
     if owner.owned_orgs >= most:
-        orgs = "one org" if most == 1 else f"{most} orgs"
-        raise Refusal(Code.LIMIT_REACHED, f"A person owns at most {orgs}. Delete or transfer one.")
+        orgs = "one organization" if most == 1 else f"{most} organizations"
+        raise Refusal(Code.LIMIT_REACHED, f"One person can own at most {orgs}. Delete or transfer one first.")
     return replace(owner, owned_orgs=owner.owned_orgs + 1)

@@ -66,7 +66,9 @@ def invite_id_of(token: str) -> str | None:
 
 
 def no_such_invite() -> Refusal:
-    return Refusal(Code.INVITE_NOT_FOUND, "This invite does not exist or no longer holds. Ask for a new one.")
+    return Refusal(
+        Code.INVITE_NOT_FOUND, "This invite does not exist or is no longer valid. Ask the sender for a new one."
+    )
 
 
 @dataclass(frozen=True)

@@ -219,7 +219,10 @@ def override_rows_of_user(org_id: str, user_id: str) -> Iterator[Item]:
 def add_membership(tx: Transaction, membership: Membership, user: User, *, at_most: int) -> Membership:
     tx.expect(rules_at(membership.org_id))
     if not tallies.try_add_one(tx, membership.org_id, "members", at_most=at_most):
-        raise Refusal(Code.LIMIT_REACHED, f"An org has at most {at_most:,} members, and this one is full.")
+        raise Refusal(
+            Code.LIMIT_REACHED,
+            f"This organization has reached the limit of {at_most:,} members. Remove a member before you add another.",
+        )
     added = replace(membership, under_policy=rules_of(tx, membership.org_id).policy != "any")
     tx.put(MEMBERSHIP, added)
     tx.put(USER, user.joined(membership.org_id))

@@ -35,7 +35,7 @@ class Plan:
 
     def require(self, feature: Literal["sso", "scim"]) -> None:
         if not getattr(self, feature):
-            message = f"The {self.label} plan does not include {feature.upper()}. Move to a plan that does."
+            message = f"The {self.label} plan does not include {feature.upper()}. Upgrade your plan to use it."
             raise Refusal(Code.FEATURE_MISSING, message)
 
     def is_full(self, resource: Literal["projects", "members"], current: int) -> Refusal:
@@ -50,7 +50,7 @@ class Plan:
             "checkoutUrl": settings().upgrade_url,
         }
         allowed = f"{limit:,} {resource if limit > 1 else resource[:-1]}"
-        message = f"The {self.label} plan allows {allowed}. Make room, or move to a larger plan."
+        message = f"The {self.label} plan allows {allowed}. Upgrade your plan, or remove one to make room."
         code = Code.PROJECT_LIMIT_REACHED if resource == "projects" else Code.MEMBER_LIMIT_REACHED
         return Refusal(code, message, details=details)
 

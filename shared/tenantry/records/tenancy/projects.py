@@ -55,7 +55,7 @@ class Project:
 
 def no_such_project(*, exists: bool = False) -> Refusal:
     code = Code.PROJECT_HIDDEN if exists else Code.PROJECT_NOT_FOUND
-    return Refusal(code, "There is no such project, or you have no access to it. Check its id or slug.")
+    return Refusal(code, "Project not found. Check its ID or slug, and that you have access to it.")
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,7 @@ def protect(
     `options` are those of `MCPServer.streamable_http_app`.
     """
     if server.settings.auth:
-        raise ValueError("Make the MCPServer without `auth`. Tenantry verifies its callers.")
+        raise ValueError("Create the MCPServer without `auth`, because Tenantry authenticates its callers.")
     checks = {tool: fixed_demands({"permission": of} if isinstance(of, str) else of) for tool, of in tools.items()}
     scopes = sorted({name for of_tool in checks.values() for name in of_tool.get("permission", ())})
     url, path = _exact_url(resource), urlsplit(resource).path or "/"

@@ -16,7 +16,9 @@ def current_caller() -> Caller:
     """Who is calling this tool, resource or prompt. It makes no request."""
     verified = get_access_token()
     if not isinstance(verified, _Verified):
-        raise RuntimeError("No caller was verified. Serve the app that `protect` returns, and not the MCPServer.")
+        raise RuntimeError(
+            "This request has no verified caller. Serve the app that `protect` returns, not the MCPServer itself."
+        )
     return verified.caller
 
 

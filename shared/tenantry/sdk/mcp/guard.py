@@ -48,4 +48,4 @@ class Guard:
         if not message.is_readable:
             raise Refused(400, "invalid_request", "Send one JSON-RPC message in each request.")
         if message.tool is not None and message.tool not in self.checks_by_tool:
-            raise Refused(400, "unknown_tool", f"This server offers no tool called {message.tool[:100]!r}.")
+            raise Refused(400, "unknown_tool", f"This server has no tool named {message.tool[:100]!r}.")

@@ -47,7 +47,7 @@ def arrive(
     if known := identity_users.known_user(tx, identity):
         return Arrival(_sign_in(context, identity, identity_users.stage_news(tx, known, identity), newcomer))
     if identity.is_partial:  # its email decides whose it is, and that cannot be undone
-        raise Unavailable("The identity provider")
+        raise Unavailable("The identity provider", is_external=True)
     if waiting := identity_users.waiting_user(tx, identity):
         marks = identity_users.email_marks(waiting, identity)
         return Arrival(sign_in(context, Progress(waiting, Steps(), marks, newcomer_of(identity))))

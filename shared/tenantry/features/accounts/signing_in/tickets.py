@@ -46,7 +46,7 @@ def progress_in(tx: Transaction, ticket: str) -> Progress:
         until, times, email_marks, newcomer, *later = json.loads(base64.urlsafe_b64decode(facts))
         if time.time() < until:
             return Progress(user, Steps(times), email_marks, newcomer and Newcomer(*newcomer), *later)
-    raise unauthorized("That took too long. Sign in again.")
+    raise unauthorized("Your sign-in attempt timed out. Sign in again.")
 
 
 def _signed(user: User, facts: str) -> str:

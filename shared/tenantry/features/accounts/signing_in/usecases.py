@@ -25,7 +25,10 @@ class CodeNeeded(Refusal):
     """The login was right. `ticket` says so to `log_in_with_ticket`."""
 
     def __init__(self, progress: Progress) -> None:
-        message = "This account has two-factor authentication. Send a code from its app, or a recovery code."
+        message = (
+            "This account uses two-factor authentication. "
+            "Enter the code from your authenticator app, or a recovery code."
+        )
         super().__init__(Code.SECOND_FACTOR_REQUIRED, message)
         self.ticket = tickets.ticket_for(progress)
 
@@ -73,7 +76,7 @@ def sign_in(context: RequestContext, progress: Progress, *changes: Change, code:
         user, connection = logins.connect(tx, user, newcomer.digest, newcomer.issuer)
         steps, changes = steps.passing(user.login_with(newcomer.digest)["id"]), (*changes, connection)
     if not steps.logins:
-        raise unauthorized("This account has changed since you began. Sign in again.")
+        raise unauthorized("This account changed while you were signing in. Sign in again.")
     if user != progress.user or user.awaits_first_sign_in:
         tx.put(USER, user := replace(user, awaits_first_sign_in=False))
     session = sessions.open_session(

@@ -55,7 +55,7 @@ def rotate_secret(operator: Operator, app_id: str, grace_seconds: int) -> tuple[
     """People stay signed in."""
     before, secret = _find(operator, app_id), new_secret()
     if before.is_public:
-        raise invalid("app", "is public, so it has no secret.")
+        raise invalid("app", "is a public app, so it has no secret to rotate.")
     after = replace(
         before,
         secret_digest=tokens.digest(secret),
@@ -77,13 +77,13 @@ def delete_app(operator: Operator, app_id: str) -> Client:
 def _find(operator: Operator, app_id: str) -> Client:
     app = operator.tx.get(client_at(app_id)) if is_own_app(app_id) else None
     if app is None:
-        raise Refusal(Code.NOT_FOUND, "There is no such app. `list-apps` shows their ids.")
+        raise Refusal(Code.NOT_FOUND, "App not found. Run `list-apps` to see the client IDs.")
     return app
 
 
 def _store(operator: Operator, action: AuditAction, before: Client | None, after: Client) -> None:
     if not (after.redirect_uris or after.uses_device_flow):
-        raise invalid("redirect_uris", "an app needs at least one, unless it uses the device flow.")
+        raise invalid("redirect_uris", "add at least one redirect URI, or turn on the device flow.")
     operator.tx.put(CLIENT, after)
     operator.commit(Change(action, after.id, None, before=_facts_of(before) if before else {}, after=_facts_of(after)))
 

@@ -40,14 +40,16 @@ def presented_in(form: Parameters, authorization: str | None) -> Presented:
     client_id, secret, assertion = form.get("client_id"), form.get("client_secret"), form.get("client_assertion")
     basic = _basic_in(authorization or "")
     if sum(map(bool, (basic and basic.secret, secret, assertion))) > 1:
-        raise OAuthError("invalid_request", "Authenticate the client in one way only.")
+        raise OAuthError(
+            "invalid_request", "The request uses more than one client authentication method. Use only one."
+        )
     if assertion and form.get("client_assertion_type") != _JWT_BEARER:
         raise _not_authenticated("The client_assertion_type is not supported.")
     if basic and client_id not in (None, basic.client_id):
-        raise _not_authenticated("The request names two clients.")
+        raise _not_authenticated("The request identifies two different clients. Send one client_id.")
     client_id = basic.client_id if basic else client_id or (assertion and _subject_of(assertion))
     if not client_id:
-        raise _not_authenticated("The request has no client_id.")
+        raise _not_authenticated("Missing client_id.")
     return Presented(client_id, (basic and basic.secret) or secret, assertion)
 
 
@@ -59,20 +61,20 @@ def authenticate(tx: Transaction, presented: Presented) -> Client | None:
     previous = None if clock.has_passed(client.previous_secret_expires_at) else client.previous_secret_digest
     is_right = any(tokens.matches(presented.secret or "", each) for each in (client.secret_digest, previous))
     if presented.assertion or not (is_right or (client.is_public and presented.secret is None)):
-        raise _not_authenticated("The client secret is missing or wrong.")
+        raise _not_authenticated("The client secret is missing or incorrect.")
     return client
 
 
 def require_holder(context: RequestContext, presented: Presented, grant: Grant) -> None:
     """A document is fetched only here, so that a stranger cannot make these endpoints fetch anything."""
     if grant.client_id != presented.client_id:
-        raise OAuthError("invalid_grant", "This was issued to another client.")
+        raise OAuthError("invalid_grant", "This code or token was issued to another client.")
     if not documents.is_document_url(grant.client_id):
         return
     if assertion := presented.assertion:
         context.request.once(assertion, partial(_use_assertion, context, grant, assertion))
     elif presented.secret or not grant.client_is_public:
-        raise _not_authenticated("This client must send a signed client_assertion, and no secret.")
+        raise _not_authenticated("This client must authenticate with a signed client_assertion, not a client secret.")
 
 
 def _use_assertion(context: RequestContext, grant: Grant, assertion: str) -> None:
@@ -91,20 +93,21 @@ def _use_assertion(context: RequestContext, grant: Grant, assertion: str) -> Non
         )
         expires = int(claims["exp"]) + _CLOCK_SKEW
     except documents.Unreachable as error:
-        raise Unavailable("The client's own server") from error  # a 401 would make the client sign in again
+        # A 401 would make the client sign in again.
+        raise Unavailable("The client's server", is_external=True) from error
     except (jwt.PyJWTError, RecursionError, ValueError, TypeError, OverflowError):
         raise _not_authenticated("The client_assertion is not valid.") from None
     if expires > time.time() + _LONGEST_ASSERTION_LIFE + 2 * _CLOCK_SKEW:
         raise _not_authenticated("The client_assertion must expire within an hour.")
     until = clock.timestamp(datetime.fromtimestamp(expires, UTC))
     if not single_use.spend(f"{client_id} {claims['jti']}", until):
-        raise _not_authenticated("The client_assertion was used before.")
+        raise _not_authenticated("The client_assertion was already used. Create a new one for each request.")
 
 
 def _key_for(client_id: str, header: dict[str, Any]) -> jwt.PyJWK:
     """An unknown key id is how a rotation shows, so the keys are then fetched again."""
     if header.get("alg") not in discovery.ASSERTION_ALGORITHMS:
-        raise _not_authenticated("The client_assertion is not signed in a way that is supported.")
+        raise _not_authenticated("The client_assertion is not signed with a supported algorithm.")
     source = documents.described_at(client_id).keys
     for fresh in (False, True):
         key_set = documents.json_at(source, fresh=fresh) if isinstance(source, str) else source
@@ -113,7 +116,7 @@ def _key_for(client_id: str, header: dict[str, Any]) -> jwt.PyJWK:
             is_fit = isinstance(key, dict) and key.get("kty") in ("RSA", "EC") and key.get("use", "sig") == "sig"
             if is_fit and "d" not in key and header.get("kid") in (None, key.get("kid")):
                 return jwt.PyJWK(key, header.get("alg"))
-    raise _not_authenticated("The client publishes no key for its client_assertion.")
+    raise _not_authenticated("The client does not publish a key that matches its client_assertion.")
 
 
 def _basic_in(authorization: str) -> Presented | None:

@@ -28,7 +28,7 @@ class Unreachable(OAuthError):
     """It says nothing about the client, which may be served again in a moment."""
 
     def __init__(self) -> None:
-        super().__init__("invalid_client", "The app's description could not be fetched from its address. Try again.")
+        super().__init__("invalid_client", "We could not load this app's details from its website. Try again.")
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,12 @@ def described_at(url: str, asked_by: Request | None = None) -> Described:
 def _described(url: str, document: dict[str, Any]) -> Described:
     uris = document.get("redirect_uris")
     if document.get("client_id") != url or not isinstance(uris, list):
-        raise _unfit("It must have its own address as client_id, and a list of redirect_uris.")
+        raise _unfit("It must have its own URL as client_id, and a list of redirect_uris.")
     listed = document.get("token_endpoint_auth_methods_supported")
     named = [document.get("token_endpoint_auth_method"), *(listed if isinstance(listed, list) else ())]
     methods = list(filter(None, named)) or ["none"]
     if "client_secret" in document or not ("none" in methods or "private_key_jwt" in methods):
-        raise _unfit("It is public, so it cannot use a shared secret. Use none or private_key_jwt.")
+        raise _unfit("The document is public, so it cannot use a shared secret. Use none or private_key_jwt.")
     registration.require_code_flow(document)
     usable = [uri for uri in uris if isinstance(uri, str) and redirects.is_allowed(uri)]
     client = Client(url, registration.name_in(document), usable, clock.now(), is_public="none" in methods)
@@ -90,4 +90,4 @@ def _seconds_to_keep(cache_control: str) -> int:
 
 
 def _unfit(why: str) -> OAuthError:
-    return OAuthError("invalid_client", f"The app's description is not valid. {why}")
+    return OAuthError("invalid_client", f"This app's client metadata document is not valid. {why}")

@@ -21,5 +21,5 @@ def stored_client(tx: Transaction, client_id: str) -> Client:
     client = tx.peek(client_at(client_id)) if is_stored(client_id) else None
     is_offered = is_own_app(client_id) or bool(current_product(tx).mcp_resources)
     if client is None or clock.has_passed(client.expires_at) or not is_offered:
-        raise OAuthError("invalid_client", "This app is not known here. It may have been deleted.")
+        raise OAuthError("invalid_client", "We do not recognize this app. It may have been deleted.")
     return client

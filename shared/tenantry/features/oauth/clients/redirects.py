@@ -22,8 +22,12 @@ def is_allowed(uri: str) -> bool:
 
 def check(uri: str) -> str:
     if not is_allowed(uri):
-        kinds = "https, http on localhost or 127.0.0.1, or an app's own scheme such as com.example.app:/callback"
-        raise ValueError(f"must be {kinds}. It can have up to {_LONGEST} characters, and no fragment or wildcard host")
+        kinds = (
+            "an https URL, an http URL on localhost or 127.0.0.1, or a custom scheme such as com.example.app:/callback"
+        )
+        raise ValueError(
+            f"must be {kinds}. It can have up to {_LONGEST} characters, and cannot have a fragment or a wildcard host"
+        )
     return uri
 
 

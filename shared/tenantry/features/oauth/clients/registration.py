@@ -25,7 +25,7 @@ _LONGEST_NAME = 100
 
 def require_open(context: RequestContext) -> None:
     if not current_product(context.tx).mcp_resources:
-        raise Refusal(Code.NOT_FOUND, "This service has no MCP server, so clients cannot register.")
+        raise Refusal(Code.NOT_FOUND, "Client registration is not available, because this service has no MCP server.")
     context.request.count(limits.registrations(context.request.source_ip))
 
 
@@ -35,7 +35,10 @@ def register(context: RequestContext, asked: Mapping[str, Any]) -> dict[str, obj
     if not (isinstance(uris, list) and 0 < len(uris) <= MOST_REDIRECT_URIS):
         raise OAuthError("invalid_redirect_uri", f"Send a list of 1 to {MOST_REDIRECT_URIS} redirect_uris.")
     if not all(isinstance(uri, str) and redirects.is_allowed(uri) for uri in uris):
-        raise OAuthError("invalid_redirect_uri", "A redirect URI must be https, loopback http, or a private scheme.")
+        raise OAuthError(
+            "invalid_redirect_uri",
+            "Each redirect URI must use https, http on a loopback address, or a private-use scheme.",
+        )
     if method not in (*SECRET_METHODS, "none"):
         raise OAuthError("invalid_client_metadata", "This token_endpoint_auth_method is not supported.")
     require_code_flow(asked)

@@ -32,7 +32,7 @@ def approve_agent(person: Person, access: ProjectAccess, asked: Authorization, t
     held = current_product(person.tx).permissions_of(access.role)
     scopes = [name for name in asked.scopes if name in ticked and name in held]
     if asked.scopes and not scopes:
-        raise invalid("permissions", "tick at least one permission that you hold in that project.")
+        raise invalid("permissions", "select at least one permission that you have in this project.")
     binding = Binding(
         resource=asked.resource, org_id=access.org.id, project_id=access.project.id, membership_id=access.membership.id
     )

@@ -70,7 +70,10 @@ def way_back(context: RequestContext, asked: Parameters) -> WayBack:
     if uri is None and len(client.redirect_uris) == 1:
         uri = client.redirect_uris[0]
     if uri is None or not redirects.is_among(uri, client.redirect_uris):
-        raise OAuthError("invalid_request", "The app's return address (redirect_uri) is missing or not registered.")
+        raise OAuthError(
+            "invalid_request",
+            "The app's redirect URL (redirect_uri) is missing or not registered. Contact the app's developer.",
+        )
     state = next((value for name, value in asked.pairs if name == "state"), None)
     return WayBack(client, uri, state, context.request.base_url)
 
@@ -98,20 +101,27 @@ def openid_scopes(asked: Parameters) -> list[str]:
 def _check_response_type(asked: Parameters) -> None:
     asked.get("state")
     if asked.get("request"):
-        raise OAuthError("request_not_supported", "Send the parameters in the query.")
+        raise OAuthError(
+            "request_not_supported", "The request parameter is not supported. Send the parameters in the query string."
+        )
     if asked.get("request_uri"):
-        raise OAuthError("request_uri_not_supported", "Send the parameters in the query.")
+        raise OAuthError(
+            "request_uri_not_supported",
+            "The request_uri parameter is not supported. Send the parameters in the query string.",
+        )
     if asked.need("response_type") != "code":
-        raise OAuthError("unsupported_response_type", "The only response_type is code.")
+        raise OAuthError("unsupported_response_type", "Unsupported response_type. Use code.")
     if asked.get("response_mode") not in (None, "query"):
-        raise OAuthError("invalid_request", "The only response_mode is query.")
+        raise OAuthError("invalid_request", "Unsupported response_mode. Use query.")
 
 
 def _terms(asked: Parameters, client: Client) -> CodeTerms:
     terms, challenge, method = CodeTerms(), asked.get("code_challenge"), asked.get("code_challenge_method")
     if challenge or method or client.is_public or not client.is_own:
         if method != "S256" or not re.fullmatch("[A-Za-z0-9_-]{43}", challenge or ""):
-            raise OAuthError("invalid_request", "Use PKCE: send a code_challenge, with the code_challenge_method S256.")
+            raise OAuthError(
+                "invalid_request", "PKCE is required. Send a code_challenge, and set code_challenge_method to S256."
+            )
         terms["challenge"] = challenge or ""
     if redirect_uri := asked.get("redirect_uri"):
         terms["redirect_uri"] = redirect_uri
@@ -126,7 +136,7 @@ def _resource(asked: Parameters, product: Product) -> str:
     listed = product.mcp_resources
     resource = product.mcp_resource(asked.get("resource") or (listed[0] if len(listed) == 1 else None))
     if resource is None:
-        raise OAuthError("invalid_target", "The resource must be the address of one of this service's MCP servers.")
+        raise OAuthError("invalid_target", "The resource must be the URL of one of this service's MCP servers.")
     return resource
 
 
@@ -134,7 +144,7 @@ def _permissions(asked: Parameters, product: Product) -> list[str]:
     wanted = [scope for scope in asked.words("scope") if scope not in _IGNORED_FOR_AGENTS]
     known = [name for name in product.permissions if name in wanted or not wanted]
     if wanted and not known:
-        raise OAuthError("invalid_scope", "None of these scopes is a permission of this service.")
+        raise OAuthError("invalid_scope", "None of the requested scopes is a permission that this service offers.")
     return known
 
 
@@ -142,7 +152,7 @@ def _prompts(asked: Parameters) -> list[str]:
     # A browser has one account here, so choosing another is signing in again.
     prompts = ["login" if each == "select_account" else each for each in asked.words("prompt")]
     if any(each not in PROMPTS for each in prompts) or ("none" in prompts and len(prompts) > 1):
-        raise OAuthError("invalid_request", "The prompt can be none, or any of login, consent and create.")
+        raise OAuthError("invalid_request", "Invalid prompt. Use none by itself, or any of login, consent and create.")
     return prompts
 
 

@@ -39,7 +39,7 @@ class Waiting:
 
 def require_device_app(client: Client | None) -> Client:
     if client is None or not client.uses_device_flow:
-        raise OAuthError("unauthorized_client", "This client cannot use the device flow.")
+        raise OAuthError("unauthorized_client", "This client is not allowed to use the device flow.")
     return client
 
 
@@ -70,7 +70,7 @@ def look_up(person: Person, typed: str) -> Waiting:
     request = person.tx.get(_request_at(letters))
     client = request and person.tx.peek(client_at(request.client_id))
     if not request or not client or request.answered_by or clock.has_passed(request.expires_at):
-        raise invalid("user_code", "is wrong, used or expired. Check the code that your device shows.")
+        raise invalid("user_code", "this code is incorrect, expired or already used. Check the code on your device.")
     refund()
     return Waiting(request, client, _shown(letters))
 
@@ -92,15 +92,15 @@ def collect(tx: Transaction, client: Client, device_code: str) -> Grant | None:
     parts = _DEVICE_CODE.fullmatch(device_code)
     request = tx.get(_request_at(parts[1])) if parts else None
     if not request or request.client_id != client.id or not tokens.matches(device_code, request.device_code_digest):
-        raise OAuthError("invalid_grant", "This device_code is not valid, or has been used.")
+        raise OAuthError("invalid_grant", "This device_code is invalid or was already used.")
     if request.answered_by and not request.grant_id:
-        raise OAuthError("access_denied", "The person refused.")
+        raise OAuthError("access_denied", "The user denied the request.")
     if request.answered_by and request.grant_id:
         tx.delete(DEVICE_REQUEST, request)
         return tx.get(grant_at(request.answered_by, request.grant_id))
     if clock.has_passed(request.expires_at):
-        raise OAuthError("expired_token", "Nobody confirmed the code in time. Start again.")
-    raise OAuthError("authorization_pending", "Nobody has confirmed the code yet.")
+        raise OAuthError("expired_token", "The code expired before the user confirmed it. Start again.")
+    raise OAuthError("authorization_pending", "The user has not confirmed the code yet.")
 
 
 def _request_at(letters: str) -> Ref[DeviceRequest]:

@@ -61,9 +61,11 @@ def _redeem_code(context: RequestContext, presented: Presented, form: Parameters
     # Only now, or anyone who saw a used code in a log could end its grant.
     if grant.generation:
         _end(context, grant, "its code was used twice")
-        raise OAuthError("invalid_grant", "This code has been used. The tokens that it gave are now revoked.")
+        raise OAuthError(
+            "invalid_grant", "This authorization code was already used. The tokens issued for it have been revoked."
+        )
     if "redirect_uri" in grant.terms and form.get("redirect_uri") != grant.terms["redirect_uri"]:
-        raise OAuthError("invalid_grant", "The redirect_uri is not the one that the code was sent to.")
+        raise OAuthError("invalid_grant", "The redirect_uri does not match the one in the authorization request.")
     return _advance(context, grant, form)
 
 
@@ -76,7 +78,9 @@ def _refresh(context: RequestContext, presented: Presented, form: Parameters) ->
     if 0 < behind <= len(rotations) and time.time() - rotations[-behind] < REUSE_WINDOW:
         return _tokens(context, _user_of(context.tx, grant, form), grant)
     _end(context, grant, "an old refresh token was used")
-    raise OAuthError("invalid_grant", "This refresh token was replaced earlier, so the grant is now revoked.")
+    raise OAuthError(
+        "invalid_grant", "This refresh token was already replaced, so the grant has been revoked. Sign in again."
+    )
 
 
 def _advance(context: RequestContext, before: Grant, form: Parameters) -> Tokens:
@@ -113,7 +117,7 @@ def _tokens(context: RequestContext, user: User, grant: Grant, nonce: str | None
 def _grant_of(tx: Transaction, text: str, kind: Prefix) -> tuple[Grant, int]:
     token = grant_tokens.read(text, kind)
     if token is None:
-        raise OAuthError("invalid_grant", "This code or refresh token is not valid.")
+        raise OAuthError("invalid_grant", "Invalid authorization code or refresh token.")
     tx.expect(user_at(token.user_id))
     grant = tx.get(grant_at(token.user_id, token.grant_id))
     if grant is None:
@@ -127,10 +131,10 @@ def _user_of(tx: Transaction, grant: Grant, form: Parameters) -> User:
     if user is None or user.suspended or not opens_its_project(tx, user, grant):
         raise _ended()
     if grant.binding and resource and current_product(tx).mcp_resource(resource) != grant.binding["resource"]:
-        raise OAuthError("invalid_target", "This grant is for another resource.")
+        raise OAuthError("invalid_target", "This grant was issued for a different resource.")
     wanted = set(form.words("scope")) - set(OPENID_SCOPES)
     if grant.binding and wanted and wanted.isdisjoint(grant.scopes):
-        raise OAuthError("invalid_scope", "None of these scopes was granted.")
+        raise OAuthError("invalid_scope", "None of the requested scopes was granted.")
     return user
 
 

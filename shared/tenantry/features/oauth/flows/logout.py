@@ -33,10 +33,16 @@ def read_logout(context: RequestContext, asked: Parameters) -> Logout:
 
         claims = id_tokens.read_hint(context, hint)
         if claims is None or client_id not in (None, claims["aud"]):
-            raise OAuthError("invalid_request", "The app's request to sign out is not valid (id_token_hint).")
+            raise OAuthError(
+                "invalid_request",
+                "The app's sign-out request is not valid (id_token_hint). Contact the app's developer.",
+            )
         client_id = claims["aud"]
     if then and not (client_id and redirects.is_among(then, stored_client(context.tx, client_id).logout_uris or ())):
-        raise OAuthError("invalid_request", "The app's return address (post_logout_redirect_uri) is not registered.")
+        raise OAuthError(
+            "invalid_request",
+            "The app's redirect URL (post_logout_redirect_uri) is not registered. Contact the app's developer.",
+        )
     then = then and redirects.with_parameters(then, state=asked.get("state"))
     return Logout(client_id, then, claims["sub"], claims["sid"]) if claims else Logout(client_id, then)
 

@@ -16,7 +16,10 @@ class SignInFailed(Exception):
 
 def refused_with(reason: str) -> SignInFailed:
     """A refusal is not signed, so a stranger could have written it."""
-    return SignInFailed(f"The identity provider refused the sign-in. Anyone could send this reason: {reason[:200]!a}")
+    return SignInFailed(
+        "The identity provider denied the sign-in. "
+        f"The reason given is unsigned, so treat it with caution: {reason[:200]!a}"
+    )
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,9 @@ def assertion_from(
     email = next(filter(None, map(email_or_none, emails)), None)
     if email is None:
         came = ", ".join(each[-60:] for each in list(sent)[:_MOST_SHOWN]) or "none"
-        raise SignInFailed(f"The identity provider sent no email address. Its attributes were: {came}.")
+        raise SignInFailed(f"The identity provider did not send an email address. It sent these attributes: {came}.")
     if len(subject or "") > 500:
-        raise SignInFailed("The identity provider's id for the person is longer than 500 characters.")
+        raise SignInFailed("The identity provider sent a user ID that is longer than 500 characters.")
     shown = {_short(key): _short(str(value)) for key, value in list(sent.items())[:_MOST_SHOWN]}
     cleaned = names.cleaned(_short(name)) if isinstance(name, str) else None
     return Assertion(attempt_id, org_id, subject or email, email, cleaned or None, shown)

@@ -33,14 +33,14 @@ _SHOWN = ("email", "email_verified", "name", "preferred_username", "hd")
 def discover(issuer: str, client_id: str, sealed_secret: str) -> OidcConnection:
     """Raises a `ValueError` that says what is wrong with the issuer."""
     if _MULTI_TENANT.fullmatch(issuer):
-        raise ValueError("is shared by many Microsoft tenants. Use the issuer that has your own tenant ID")
+        raise ValueError("is shared by many Microsoft tenants. Use the issuer URL that contains your own tenant ID")
     bare = issuer.removesuffix("/.well-known/openid-configuration").rstrip("/")
     try:
         document = _json("GET", f"{bare}/.well-known/openid-configuration")
     except SignInFailed as failure:
         raise ValueError(f"has no discovery document. {str(failure).rstrip('.')}") from None
     if document.get("issuer") not in (bare, f"{bare}/"):
-        raise ValueError(f"differs from the one in its discovery document, {str(document.get('issuer'))[:200]!a}")
+        raise ValueError(f"does not match the issuer in its discovery document, {str(document.get('issuer'))[:200]!a}")
     ways = document.get("token_endpoint_auth_methods_supported")
     connection = OidcConnection(
         type="oidc",
@@ -79,15 +79,17 @@ def redeem(
         why = f"{answer.get('error', 'no code')}. {answer.get('error_description', '')}"
         raise refused_with(why)
     if answer.get("iss", connection["issuer"]) != connection["issuer"]:
-        raise SignInFailed("The answer names another issuer.")
+        raise SignInFailed("The response came from a different issuer. Check the connection's issuer URL.")
     tokens = _tokens_for(connection, ours, attempt, answer["code"])
     claims = _checked_claims(connection, tokens.get("id_token"), attempt)
     if "email_verified" not in claims or "email" not in claims:
         claims = _userinfo(connection, tokens.get("access_token"), claims) | claims
     if str(claims.get("email_verified")).lower() not in ("none", "true"):
-        raise SignInFailed("The identity provider says that the person's email is not verified.")
+        raise SignInFailed("The identity provider reports that the user's email is not verified.")
     if connection["issuer"] == _GOOGLE and str(claims.get("hd")).lower() not in domains.verified:
-        raise SignInFailed("The Google account is not in a Workspace with one of the verified domains (hd).")
+        raise SignInFailed(
+            "This Google account does not belong to a Google Workspace on one of your verified domains (the hd claim)."
+        )
     sent = {name: claims[name] for name in _SHOWN if name in claims}
     return assertion_from(attempt.id, attempt.org_id, claims["sub"], [claims.get("email")], claims.get("name"), sent)
 
@@ -95,7 +97,7 @@ def redeem(
 def _tokens_for(connection: OidcConnection, ours: Addresses, attempt: Attempt, code: str) -> Claims:
     secret = sealing.unseal(f"sso {attempt.org_id}", connection["sealed_secret"], lasting=True)
     if secret is None:
-        raise SignInFailed("The client secret can no longer be read. Enter it again.")
+        raise SignInFailed("We can no longer read the saved client secret. Enter it again.")
     form = {"grant_type": "authorization_code", "code": code, "redirect_uri": ours.redirect_uri}
     form["code_verifier"] = attempt.verifier
     headers = {"content-type": "application/x-www-form-urlencoded"}
@@ -121,7 +123,10 @@ def _checked_claims(connection: OidcConnection, id_token: object, attempt: Attem
     try:
         header = jwt.get_unverified_header(str(id_token))
         if header.get("alg") not in discovery.ALGORITHMS:
-            raise SignInFailed("The ID token is not signed with a published key. Choose RS256.")
+            raise SignInFailed(
+                "The ID token is not signed with a published key. "
+                "Set the signing algorithm to RS256 at your identity provider."
+            )
         claims = jwt.decode(
             str(id_token),
             discovery.key_for(header, keys),
@@ -136,9 +141,9 @@ def _checked_claims(connection: OidcConnection, id_token: object, attempt: Attem
     except (jwt.PyJWTError, RecursionError, ValueError, TypeError) as error:
         raise SignInFailed(f"The ID token is not valid: {error}.") from None
     if not claims["sub"]:
-        raise SignInFailed("The ID token names nobody (sub).")
+        raise SignInFailed("The ID token has no subject (the sub claim).")
     if claims.get("nonce") != attempt.id or claims.get("azp", connection["client_id"]) != connection["client_id"]:
-        raise SignInFailed("The ID token belongs to another sign-in.")
+        raise SignInFailed("The ID token belongs to a different sign-in attempt. Try again.")
     return claims
 
 
@@ -168,7 +173,7 @@ def _json(method: str, url: str, headers: Mapping[str, str] | None = None, body:
             Outgoing(method, url, {"accept": "application/json", **(headers or {})}, body, LARGEST_XML)
         )
     except CallFailed as failure:
-        raise SignInFailed(f"The call to {url} failed. {failure}") from None
+        raise SignInFailed(f"The request to {url} failed. {failure}") from None
     try:
         document = strict_json.loads(answer.body.decode("utf-8-sig"))
     except ValueError:
@@ -180,4 +185,4 @@ def _json(method: str, url: str, headers: Mapping[str, str] | None = None, body:
         if isinstance(document, dict)
         else ""
     )
-    raise SignInFailed(f"{url} answered {answer.status}{said or ', with no JSON'}.")
+    raise SignInFailed(f"{url} responded with status {answer.status}{said or ', and no JSON'}.")

@@ -31,7 +31,9 @@ def read(xml: str | bytes) -> SamlConnection:
     entities = _parsed(xml).iter(f"{_METADATA}EntityDescriptor")
     providers = [(each, role) for each in entities for role in each.findall(f"{_METADATA}IDPSSODescriptor")]
     if len(providers) != 1:
-        raise ValueError(f"must describe one SAML identity provider (IDPSSODescriptor), and it has {len(providers)}")
+        raise ValueError(
+            f"must describe exactly one SAML identity provider (IDPSSODescriptor), but it describes {len(providers)}"
+        )
     ((entity, role),) = providers
     issuer = entity.get("entityID", "").strip()
     if not 0 < len(issuer) <= _LONGEST_ADDRESS:
@@ -53,7 +55,7 @@ def _parsed(xml: str | bytes) -> "Element":
     except DefusedXmlException:
         raise ValueError("must not have a DOCTYPE") from None
     except (ElementTree.ParseError, ValueError, LookupError) as error:
-        raise ValueError(f"is not XML: {error}") from None
+        raise ValueError(f"is not valid XML: {error}") from None
 
 
 def _sign_in_url(role: "Element") -> str:
@@ -64,7 +66,7 @@ def _sign_in_url(role: "Element") -> str:
     try:
         return fetching.check_url(url)
     except ValueError as error:
-        raise ValueError(f"has a sign-in address that {error}") from None
+        raise ValueError(f"has a sign-in URL that {error}") from None
 
 
 def _certificates(role: "Element") -> list[Certificate]:
@@ -83,6 +85,6 @@ def _certificate(encoded: str) -> Certificate:
     try:
         parsed = x509.load_der_x509_certificate(base64.b64decode(encoded[:_LONGEST_CERTIFICATE], validate=True))
     except (ValueError, x509.InvalidVersion):
-        raise ValueError("has a certificate that cannot be read. It may have been cut short") from None
+        raise ValueError("has a certificate that cannot be read. Check that it is not truncated") from None
     fingerprint = parsed.fingerprint(SHA256()).hex(":").upper()
     return Certificate(der=encoded, fingerprint=fingerprint, expires_at=clock.timestamp(parsed.not_valid_after_utc))

@@ -22,21 +22,27 @@ _FULL_NAMES = ("displayname", "name", "http://schemas.microsoft.com/identity/cla
 _FIRST_NAMES = ("firstname", "first_name", "givenname", f"{_CLAIMS}givenname", "urn:oid:2.5.4.42")
 _LAST_NAMES = ("lastname", "last_name", "sn", "surname", f"{_CLAIMS}surname", "urn:oid:2.5.4.4")
 _CAUSES = {
-    Invalid.NO_SIGNATURE_FOUND: "Neither the response nor its assertion is signed.",
+    Invalid.NO_SIGNATURE_FOUND: (
+        "Neither the response nor its assertion is signed. Turn on signing at your identity provider."
+    ),
     Invalid.ASSERTION_EXPIRED: "The response has expired. Check the identity provider's clock.",
     Invalid.ASSERTION_TOO_EARLY: "The response is not valid yet. Check the identity provider's clock.",
-    Invalid.WRONG_AUDIENCE: "The response is for another audience. Check the entity ID at the identity provider.",
-    Invalid.WRONG_SUBJECTCONFIRMATION: "The assertion has expired, or is for another request or another ACS URL.",
-    Invalid.DEPRECATED_SIGNATURE_METHOD: "The response is signed with SHA-1. Choose SHA-256.",
-    Invalid.DEPRECATED_DIGEST_METHOD: "The response's digest is SHA-1. Choose SHA-256.",
+    Invalid.WRONG_AUDIENCE: "The response is for a different audience. Check the entity ID at your identity provider.",
+    Invalid.WRONG_SUBJECTCONFIRMATION: (
+        "The assertion has expired, or is for a different request or ACS URL. "
+        "Check the ACS URL at your identity provider."
+    ),
+    Invalid.DEPRECATED_SIGNATURE_METHOD: "The response is signed with SHA-1. Switch your identity provider to SHA-256.",
+    Invalid.DEPRECATED_DIGEST_METHOD: "The response uses a SHA-1 digest. Switch your identity provider to SHA-256.",
 }
 
 
 class WrongSignature(SignInFailed):
     def __init__(self) -> None:
         super().__init__(
-            "The signature matches none of the certificates. If the identity provider has a new certificate, "
-            "connect again with its current metadata. Otherwise the response was altered."
+            "The signature does not match any of the connection's certificates. "
+            "If your identity provider has a new certificate, connect again with its current metadata. "
+            "Otherwise, the response was altered."
         )
 
 
@@ -48,7 +54,7 @@ class Response:
                 raise SignInFailed("The response is larger than 512 KB.")
             self._document = OneLogin_Saml2_XML.to_etree(xml)  # which allows no DOCTYPE, and no network
         except (ValueError, SyntaxError) as error:
-            raise SignInFailed("The response is not XML in base64, or it has a DOCTYPE.") from error
+            raise SignInFailed("The response is not base64-encoded XML, or it contains a DOCTYPE.") from error
         self._encoded = encoded
 
     @property
@@ -59,7 +65,9 @@ class Response:
 
     def checked(self, connection: SamlConnection, ours: Addresses, attempt_id: str) -> Assertion:
         if OneLogin_Saml2_XML.query(self._document, "//saml:EncryptedAssertion"):
-            raise SignInFailed("The assertion is encrypted. Turn off assertion encryption.")
+            raise SignInFailed(
+                "Encrypted assertions are not supported. Turn off assertion encryption at your identity provider."
+            )
         try:
             response = OneLogin_Saml2_Response(_settings(connection, ours), self._encoded)
             response.is_valid(_request_to(ours.acs_url), attempt_id, raise_exceptions=True)
@@ -74,7 +82,7 @@ class Response:
             raise SignInFailed("The response is not valid SAML.") from error
         # Where only the assertion is signed, the response around it proves nothing.
         if {each.get("InResponseTo") for each in self._confirmations} != {attempt_id}:
-            raise SignInFailed("The assertion does not name our request (InResponseTo).")
+            raise SignInFailed("The assertion does not refer to our sign-in request (InResponseTo).")
         if ours.entity_id not in response.get_audiences():
             raise SignInFailed(_CAUSES[Invalid.WRONG_AUDIENCE])
         return _assertion(attempt_id, ours.org_id, subject or {}, attributes)

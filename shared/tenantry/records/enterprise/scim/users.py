@@ -91,5 +91,5 @@ def _count(tx: Transaction, org_id: str, counted: tallies.Counted, most: int, di
     if did and not does:
         tallies.subtract_one(tx, org_id, counted)
     if does and not did and not tallies.try_add_one(tx, org_id, counted, at_most=most):
-        limits = f"{MOST_ACTIVE:,} active users, and {MOST_IN_ALL:,} in all"
-        raise Refusal(Code.LIMIT_REACHED, f"A directory holds at most {limits}. Deactivate or delete some.")
+        limits = f"{MOST_ACTIVE:,} active users, and {MOST_IN_ALL:,} users in total"
+        raise Refusal(Code.LIMIT_REACHED, f"A directory can have up to {limits}. Deactivate or delete some users.")
