@@ -33,7 +33,7 @@ class Reader:
 
     def install(self, commands):
         """The one step that is not run: the tests' own environment stands in for the new one."""
-        assert (ROOT / re.search(r"pip install -r /path/to/tenantry/(.+)", commands)[1]).exists()
+        assert (ROOT / re.search(r"pip install --no-deps -r /path/to/tenantry/(.+)", commands)[1]).exists()
         self.folder = self.home / re.search(r"mkdir ~/(\S+)", commands)[1]
         self.folder.mkdir()
         (self.folder / ".venv").symlink_to(sys.prefix)
