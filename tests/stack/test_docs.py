@@ -1,4 +1,5 @@
 import re
+import subprocess
 from typing import get_args
 
 import pytest
@@ -9,7 +10,7 @@ from tenantry_cli import template
 from tenantry_cli.admin.invariants import INVARIANTS
 from tests.support.docs import ROOT
 
-PAGES = [ROOT / "README.md", ROOT / "examples/jobs/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = sorted((ROOT / "docs").rglob("*.md"))
 STACK = template.document()
 
 
@@ -34,14 +35,39 @@ def test_every_test_that_holds_a_guarantee_exists():
     assert cited - written == set()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
-def test_every_link_leads_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-        target = page.parent / (path or page.name)
-        assert target.exists()
-        if anchor:
-            headings = re.findall(r"^#+ (.+)", target.read_text(), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+def prose_of(page):
+    """Without its code blocks, where `#` starts a comment and brackets are no link."""
+    return re.sub(r"^ *```.+?^ *```$", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+
+
+def links_in(page):
+    """Inline links, images and link definitions, except those to other sites."""
+    found = re.findall(r"\]\(([^)]*)\)|^\[[^]]+\]: +(\S+)", prose_of(page), re.MULTILINE)
+    return [link for link in map("".join, found) if not re.match("https?:|mailto:", link)]
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", prose_of(page), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def leads_somewhere(page, link):
+    path, _, anchor = link.partition("#")
+    target = page.parent / (path or page.name)
+    return bool(link) and target.exists() and (not anchor or anchor in anchors_of(target))
+
+
+def test_every_link_leads_somewhere():
+    tracked = subprocess.run(["git", "ls-files", "*.md"], cwd=ROOT, capture_output=True, text=True).stdout.splitlines()
+    pages = {ROOT / "README.md", *DOCS, *(ROOT / name for name in tracked)}  # an archive has no git to ask
+    links = [(page, link) for page in sorted(pages) for link in links_in(page)]
+    assert links
+    assert [f"{page.relative_to(ROOT)}: ({link})" for page, link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_index_lists_every_page():
+    index = ROOT / "docs/README.md"
+    assert set(DOCS) - {index.parent / link for link in links_in(index)} == {index}
 
 
 def test_the_scaling_table_names_the_limits_that_a_first_deploy_meets():
