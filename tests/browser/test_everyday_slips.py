@@ -147,7 +147,7 @@ def test_acting_on_a_later_page_stays_there(team, page):
     team.upgrade().project(name="Last")
     page.reload()
     with page.expect_navigation():
-        follow(page, "Next page")
+        follow(page, "Next")
     in_dialog(page, "Rename Last", "Save", name="Still last")
     expect(page.get_by_role("table")).to_contain_text("Still last")
 

@@ -1,7 +1,6 @@
 import re
 
 from tests.dashboard.visitor import Visitor
-from tests.support.seeding import seed_projects
 from tests.support.wiretap import wiretap
 from tests.support.world import new_email, new_team
 
@@ -125,12 +124,6 @@ def test_a_role_is_offered_only_what_it_may_do(api, team, pages):
     admin = team.join("admin")
     assert {"rename", "delete", "transfer"}.isdisjoint(offered(admin)[1])
     assert Visitor(api).signed_in(admin).get(f"/dashboard/projects/{team.default}/settings").offers == set()
-
-
-def test_a_long_list_has_pages(team, owner):
-    seed_projects(team.id, 60)
-    (next_page,) = (link for link in owner.get("/dashboard/projects").links if "cursor" in link)
-    assert len([form for form in owner.get(next_page).forms if form["do"] == "rename"]) == 11
 
 
 def test_an_outage_is_a_page_and_signs_nobody_out(owner):

@@ -64,7 +64,11 @@ def a(role: str) -> str:
 
 
 def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return f"{number:,} {noun if number == 1 else plural(noun)}"
+
+
+def plural(noun: str) -> str:
+    return "people" if noun == "person" else f"{noun}s"
 
 
 def grouped(permissions: Iterable[str]) -> dict[str, list[str]]:

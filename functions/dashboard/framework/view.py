@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from tenantry.access.admission import Access, ProjectAccess
@@ -18,7 +19,7 @@ from tenantry.web.http import HttpRequest, HttpResponse
 
 from .. import addresses
 from ..display import brand
-from . import rendering
+from . import paging, rendering
 from .browser import Browser, Flash
 from .forms import Failure, Form
 from .sidebar import sidebar_for
@@ -107,6 +108,7 @@ class View(Visit):
             "here": self.here,
             "asked": self.asked,
             "opened": self.opened,
+            "pager_of": partial(paging.pager, asked=self.asked),
             "environment": self.browser.environment,
             "form_token": self.browser.form_token,
             "new_nonce": lambda: secrets.token_urlsafe(16),

@@ -1,7 +1,6 @@
 from functools import partial
 from typing import get_args
 
-from tenantry.access.admission import Access
 from tenantry.access.rights import Action
 from tenantry.features.invites import capacity
 from tenantry.features.members import in_org, sign_in_ways
@@ -28,18 +27,14 @@ def org_members(view: View) -> HttpResponse:
         "org_members.html",
         access,
         members=members,
-        seats=_seats_taken(access),
+        seats=capacity.seats_taken(access.tx, access.org.id),
+        most_members=MOST_MEMBERS,
         ways=sign_in_ways.ways_of(access, members.items),
         touchable={each.membership.id for each in managed if may_touch(access, each.membership.user_id, each.role)},
         roles=[role for role in get_args(GrantableOrgRole) if access.outranks(role)],
         invites=invites.pending(view, access),
         keys_at_stake=removals.keys_at_stake(view, access),
     )
-
-
-def _seats_taken(access: Access) -> int | None:
-    is_shown = access.can(Action.READ_ORG_PLAN) and access.plan.members < MOST_MEMBERS
-    return capacity.seats_taken(access.tx, access.org.id) if is_shown else None
 
 
 org_members.on("invite")(invites.send)
