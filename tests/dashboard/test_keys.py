@@ -38,7 +38,7 @@ def test_a_keys_page_has_its_creator_chart_and_history_and_can_pause_it(api, tea
     for _ in range(3):
         key.verify().ok()
     page = owner.get(f"/dashboard/api-keys/{key.id}").submit("edit", key.id, name="Indexer")
-    assert "Requests in the last 30 days 3" in page.text
+    assert "Accepted requests 3" in page.text
 
     page = page.submit("disable", key.id)
     assert (key.verify().status, page.offers) == (401, {"edit", "enable", "rotate", "revoke"})

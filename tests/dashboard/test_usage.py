@@ -4,14 +4,20 @@ from tenantry.access.metering import activity
 from tests.dashboard.visitor import Visitor
 
 
-def test_a_projects_chart_is_also_a_table_of_30_days(team, owner):
-    for _ in range(5):
+def test_a_chart_is_also_a_table_of_the_chosen_range(team, owner, clock):
+    address = f"/dashboard/projects/{team.default}/usage"
+    for days_later in (40, 10, 0):
         team.first_key.verify().ok()
-    page, today = owner.get(f"/dashboard/projects/{team.default}/usage"), datetime.now(UTC)
-    assert "Requests in the last 30 days 5" in page.text
-    assert page.text.endswith(f"{today:%b} {today.day} 5")
-    assert page.elements.count(("th", {"scope": "row"})) == 30
-    assert "5 requests in 14 days" in owner.get("/dashboard/api-keys").text
+        activity.write_everything()
+        clock.forward(days=days_later)
+    owner.signed_in(team.owner)
+    for asked, days, count in (("7", 7, 1), ("", 30, 2), ("90", 90, 3), ("400", 30, 2)):
+        page = owner.get(f"{address}?days={asked}")
+        assert f"Accepted requests {count} Refused 0" in page.text
+        assert page.elements.count(("th", {"scope": "row"})) == days
+    today = datetime.now(UTC)
+    assert f"Day (UTC) Accepted Refused {today:%b} {today.day} 1 0" in page.text
+    assert "2 requests in 14 days" in owner.get("/dashboard/api-keys").text
 
 
 def test_the_plan_page_shows_what_is_used_of_each_limit(root, team, owner):
@@ -29,7 +35,7 @@ def test_the_pages_agree_with_verify_that_a_quota_is_used_up(root, team, owner):
         while key.verify().status == 200:
             pass
     activity.write_everything()
-    assert "Refused this month: 1 for lack of quota" in owner.get(f"/dashboard/projects/{team.default}/usage").text
+    assert "Refused for: quota or credits (1)" in owner.get(f"/dashboard/projects/{team.default}/usage").text
     assert "35 of 35 Used up" in owner.get(f"/dashboard/projects/{team.default}/usage").text
     assert "40 of 40 Used up" in owner.get("/dashboard/usage").text
 

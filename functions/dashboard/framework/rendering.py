@@ -14,7 +14,7 @@ from tenantry.base.clock import DAY, HOUR, MINUTE, Timestamp
 from tenantry.web.http import HttpResponse
 
 from .. import addresses, assets
-from ..display import wording
+from ..display import charts, wording
 from ..display.brand import Look
 
 _SOURCES = jinja2.FileSystemLoader(Path(__file__).parents[1] / "templates")
@@ -75,5 +75,7 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(date=_date, date_and_time=_date_and_time, ago=_ago, left=_left, number="{:,}".format)
     environment.tests.update(passed=clock.has_passed)
-    environment.globals.update(Action=Action, asset=assets.url_of, addresses=addresses, wording=wording)
+    environment.globals.update(
+        Action=Action, asset=assets.url_of, addresses=addresses, wording=wording, chart_ranges=charts.RANGES
+    )
     return environment

@@ -8,7 +8,7 @@ from tenantry.features.usage.inputs import DailyUsage, MonthlyUsage
 from tenantry.web.http import HttpResponse
 
 from .. import addresses
-from ..display.charts import chart_of
+from ..display.charts import chart_of, range_of
 from ..framework.site import page
 from ..framework.view import View
 
@@ -21,7 +21,7 @@ def project_usage(view: View) -> HttpResponse:
     return view.page(
         "project_usage.html",
         access,
-        chart=chart_of(usecases.project_usage(access, DailyUsage())),
+        chart=chart_of(usecases.project_usage(access, DailyUsage(days=range_of(view.asked("days"))))),
         this_month=usecases.month_of_project(access),
         of_plan=usecases.plan_use(access) if access.can(Action.READ_ORG_PLAN) else None,
     )

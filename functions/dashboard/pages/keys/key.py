@@ -10,14 +10,12 @@ from tenantry.web.http import HttpResponse
 
 from ... import addresses
 from ...display import sentences
-from ...display.charts import chart_of
+from ...display.charts import chart_of, range_of
 from ...framework.browser import Flash
 from ...framework.site import page
 from ...framework.view import View
 from ..audit import told
 from . import key_fields
-
-_DAYS_CHARTED = 30
 
 
 @page(addresses.of_key("{key_id}"))
@@ -31,7 +29,7 @@ def key_page(view: View) -> HttpResponse:
         key=key,
         offered=key_fields.actions_on(access, key),
         creator=sentences.actor_name(key.created_by, names.names_of(access, [key.created_by])),
-        chart=chart_of(usage_of_keys(access, [key], _DAYS_CHARTED)[key.id]),
+        chart=chart_of(usage_of_keys(access, [key], range_of(view.asked("days")))[key.id]),
         log=told(access, past.entries),
         log_is_whole=past.is_whole,
         expiry_presets=key_fields.EXPIRY_PRESETS,
