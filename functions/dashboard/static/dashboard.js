@@ -18,16 +18,27 @@ on("click", "[commandfor]", (button, event) => {
   button.getAttribute("command") === "close" ? dialog.close() : dialog.showModal();
 });
 
+const OPEN_MENUS = ".switcher[open], .row-menu > [open]";
+
 function closeMenus(except) {
-  for (const menu of all(".switcher[open]")) menu.open = menu.contains(except);
+  for (const menu of all(OPEN_MENUS)) menu.open = menu.closest(".switcher, .row-menu").contains(except);
+}
+
+function leaveMenu() {
+  document.querySelector(OPEN_MENUS)?.querySelector("summary").focus();
+  closeMenus(null);
 }
 
 document.addEventListener("click", (event) => closeMenus(event.target));
+document.addEventListener("close", leaveMenu, true); // of a dialog that a row's menu opened
+document.addEventListener("keydown", (event) => event.key === "Escape" && !event.target.closest("dialog") && leaveMenu());
 
-document.addEventListener("keydown", (event) => {
-  if (event.key !== "Escape") return;
-  document.querySelector(".switcher[open] > summary")?.focus();
-  closeMenus(null);
+on("keydown", ".switcher, .row-menu", (menu, event) => {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  if (!step || event.target.closest("dialog")) return;
+  event.preventDefault();
+  const stops = all("summary, .menu :is(input, a), .items > .button", menu);
+  stops[stops.indexOf(event.target) + step]?.focus();
 });
 
 on("click", "[data-expand]", (button) => {
@@ -118,14 +129,6 @@ on("input", "form[data-live]", (form, { target }) => {
 
 on("click", "#project-switcher > summary", (summary) => {
   setTimeout(() => summary.parentElement.querySelector("input").focus());
-});
-
-on("keydown", ".switcher .menu", (menu, event) => {
-  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-  if (!step) return;
-  event.preventDefault();
-  const stops = all("input, a", menu);
-  stops[stops.indexOf(event.target) + step]?.focus();
 });
 
 // The first request of a new key
