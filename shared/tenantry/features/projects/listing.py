@@ -29,7 +29,8 @@ class Visibility:
     sees_all: bool
 
 
-def list_projects(access: Access, wanted: ProjectFilter) -> Listing:
+def list_projects(access: Access, wanted: ProjectFilter, *, with_total: bool = True) -> Listing:
+    """The total of a filtered list takes a read of every project."""
     visibility = visibility_of(access)
     if wanted.cursor:  # it already lies past the offset
         wanted = wanted.model_copy(update={"offset": 0})
@@ -39,7 +40,7 @@ def list_projects(access: Access, wanted: ProjectFilter) -> Listing:
         lambda after: islice(_matching(access, wanted, visibility, after), wanted.offset, None),
         lambda project: project.id,
     )
-    total = None if wanted.cursor else _total(access, wanted, visibility, page)
+    total = _total(access, wanted, visibility, page) if with_total and not wanted.cursor else None
     return Listing(views_of(access, page.items), page.next_cursor, total)
 
 
@@ -52,6 +53,14 @@ def access_to_each(access: Access, projects: Iterable[Project]) -> list[ProjectA
     """For a page that offers on each project only what the caller may do there."""
     role_on = visibility_of(access).role_on
     return [access.on(project, role_on(project)) for project in projects]
+
+
+def access_by_id(access: Access, project_ids: Iterable[str]) -> dict[str, ProjectAccess]:
+    """Leaves out deleted projects. The caller has no role on one that they may not see."""
+    refs = list(map(project_at, set(project_ids)))
+    access.tx.expect(*refs)
+    found = list(filter(None, map(access.tx.peek, refs)))
+    return {each.project.id: each for each in access_to_each(access, found)} if found else {}
 
 
 def project_count(access: Access) -> int:

@@ -208,6 +208,10 @@ def overrides_on(project_id: str) -> Iterator[Override]:
     return map(OVERRIDE.decode, dynamo.query(project_id, "override#"))
 
 
+def overrides_in(org_id: str, first_page: int) -> Iterator[Override]:
+    return map(OVERRIDE.decode, dynamo.query(org_id, "override#", first_page=first_page))
+
+
 def overrides_of_user(org_id: str, user_id: str) -> Iterator[Override]:
     return map(OVERRIDE.decode, override_rows_of_user(org_id, user_id))
 
