@@ -1,6 +1,5 @@
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
 from itertools import groupby
 
 from tenantry.access.admission import Access, ProjectAccess
@@ -10,6 +9,7 @@ from tenantry.base.batches import batched
 from tenantry.base.validation.paging import Page, paginate
 from tenantry.features.keys import privileges
 from tenantry.features.projects.listing import visibility_of
+from tenantry.features.usage.days import ByDay, by_day, last_days, months_of
 from tenantry.features.usage.inputs import DailyUsage, MonthlyUsage
 from tenantry.records.credentials.keys import Key, no_such_key
 from tenantry.records.metering.usage import (
@@ -25,9 +25,6 @@ from tenantry.records.metering.usage import (
 from tenantry.records.tenancy.projects import Project, project_at
 from tenantry.table import tallies
 from tenantry.table.kinds import Ref
-
-ByDay = dict[str, Use]
-"""Oldest first, with zeros."""
 
 
 @dataclass(frozen=True)
@@ -46,32 +43,32 @@ class PlanUse:
 
 def project_usage(access: ProjectAccess, wanted: DailyUsage) -> ByDay:
     access.require(Action.READ_PROJECT)
-    org_id, project_id, key_id, days = access.org.id, access.project.id, wanted.key_id, _last_days(wanted.days)
+    org_id, project_id, key_id, days = access.org.id, access.project.id, wanted.key_id, last_days(wanted.days)
     if key_id is None:
-        return _by_day((row for month in _months_of(days) for row in usage_of_project(org_id, month, project_id)), days)
+        return by_day((row for month in months_of(days) for row in usage_of_project(org_id, month, project_id)), days)
     if not (ids.is_scoped_id("key", key_id) and ids.scope_of(key_id) in (project_id, org_id)):
         raise no_such_key()
     refs = _rows_of_key(org_id, project_id, key_id, days)
     access.tx.expect(*refs)
-    return _by_day(map(access.tx.peek, refs), days)
+    return by_day(map(access.tx.peek, refs), days)
 
 
 def month_of_project(access: ProjectAccess) -> Use:
     return total_of(project_usage(access, DailyUsage(days=int(clock.today()[8:]))).values())
 
 
-def usage_of_keys(access: Access, keys: Sequence[Key], last_days: int) -> dict[str, ByDay]:
+def usage_of_keys(access: Access, keys: Sequence[Key], day_count: int) -> dict[str, ByDay]:
     """Of keys that the caller has listed. An org key's is on all its projects together."""
     access.require(privileges.listing(access))
-    tx, org_id, days = access.tx, access.org.id, _last_days(last_days)
+    tx, org_id, days = access.tx, access.org.id, last_days(day_count)
     refs = {key.id: _rows_of_key(org_id, key.project_id, key.id, days) for key in keys}
     tx.expect(*(ref for each in refs.values() for ref in each))
     rows = {key_id: list(map(tx.peek, each)) for key_id, each in refs.items()}
     if org_keys := {key.id for key in keys if key.project_id is None}:
-        for row in (row for month in _months_of(days) for row in usage_of_org(org_id, month)):
+        for row in (row for month in months_of(days) for row in usage_of_org(org_id, month)):
             if row.key_id in org_keys:
                 rows[row.key_id].append(row)
-    return {key_id: _by_day(each, days) for key_id, each in rows.items()}
+    return {key_id: by_day(each, days) for key_id, each in rows.items()}
 
 
 def org_usage(access: Access, wanted: MonthlyUsage) -> Page[ProjectMonth]:
@@ -105,20 +102,6 @@ def plan_use(access: Access) -> PlanUse:
 
 def _rows_of_key(org_id: str, project_id: str | None, key_id: str, days: Sequence[str]) -> list[Ref[Usage]]:
     """Without a project, only an earlier release's rows have an address to ask for."""
-    months = _months_of(days)
+    months = months_of(days)
     current = [usage_at(org_id, month, project_id, key_id) for month in months] if project_id else []
     return [*current, *(earlier_usage_at(project_id or org_id, month, key_id) for month in months)]
-
-
-def _last_days(count: int) -> list[str]:
-    today = date.fromisoformat(clock.today())
-    return [str(today - timedelta(days=ago)) for ago in reversed(range(count))]
-
-
-def _months_of(days: Iterable[str]) -> set[str]:
-    return {day[:7] for day in days}
-
-
-def _by_day(rows: Iterable[Usage | None], days: Sequence[str]) -> ByDay:
-    found = [row.days for row in rows if row]
-    return {day: total_of(each[day] for each in found if day in each) for day in days}
