@@ -218,7 +218,7 @@ def test_the_last_login_that_works_stays(api, root, person, arrive, configure):
     as_api(api, page).delete(f"{LOGINS}/{provider_login}").refused(409, "last_login")
 
     configure(PasswordSignIn="on")
-    assert "The login is removed" in page.submit("remove-login", "password").text
+    assert "Sign-in method removed" in page.submit("remove-login", "password").text
     api.post("/v1/auth/login", {"email": person.email, "password": PASSWORD}).refused(401, "unauthorized")
     person.get("/v1/whoami").refused(401, "unauthorized")
     assert root.get(f"/v1/operator/users/{person.id}").ok()["sign_in"] == "provider"

@@ -26,7 +26,7 @@ def answer(visit: Visit, action: FormAction | None, show: Handler) -> HttpRespon
     form, browser = visit.form, visit.browser
     origin = browser.origin_of(form["form_token"])
     if action is None or origin == "elsewhere":
-        raise forbidden("This form is out of date, or came from another site. Open the page again and retry.")
+        raise forbidden("This form has expired or came from another site. Reload the page and try again.")
     # Each drawing of a form has a nonce of its own, so a double click or a repeated post makes its change once.
     visit.http.request.idempotency_key = form.optional("nonce")
     receipt = Receipt(json.dumps([browser.id, visit.http.target, form.pairs])) if form["nonce"] else None
@@ -34,7 +34,7 @@ def answer(visit: Visit, action: FormAction | None, show: Handler) -> HttpRespon
     def act(view: View) -> HttpResponse:
         if origin != "this sign-in" and not action.any_sign_in:
             view.gate.person()
-            raise forbidden("You have signed in again since this page was opened. Check the form and send it again.")
+            raise forbidden("You signed in again after opening this page. Review the form and submit it again.")
         return action.handler(view)
 
     try:

@@ -70,7 +70,7 @@ class Site:
     def _run(self, http: HttpRequest, browser: Browser) -> HttpResponse:
         pages, path_ids = self._table.match(http.path)
         if not pages:
-            raise Refusal(Code.NOT_FOUND, "There is no such page.")
+            raise Refusal(Code.NOT_FOUND, "This page does not exist. Check the address.")
         found = pages["GET"]
         visit = Visit(http, browser, Form.of(http, found.largest_form) if http.method == "POST" else Form(), path_ids)
         try:
@@ -94,7 +94,7 @@ def _to_sign_in(visit: Visit) -> HttpResponse:
         why = "You were signed out, so nothing was changed. Sign in to go back and try again."
         visit.browser.leave_flash(Flash(why, tone="info"))
     elif visit.browser.session:
-        visit.browser.leave_flash(Flash("You were signed out. Sign in to carry on.", tone="info"))
+        visit.browser.leave_flash(Flash("You were signed out. Sign in to continue.", tone="info"))
     visit.browser.sign_out()
     return redirect(addresses.login_then(visit.here))
 

@@ -68,22 +68,22 @@ account.on("recovery-codes")(two_factor.replace_recovery_codes)
 @account.on("name")
 def change_name(view: View) -> HttpResponse:
     profile.update_profile(view.gate.account_holder(), view.form.read(ProfileChanges, "display_name"))
-    return view.done("Your name is saved.")
+    return view.done("Name saved.")
 
 
 @account.on("email")
 def change_email(view: View) -> HttpResponse:
     change = view.form.read(EmailChange, "email", "password", code=view.form.optional("code"))
     if email_proof.request_email_change(view.gate.account_holder(), change) == "cancelled":
-        return view.done("The change of email is cancelled.")
-    return view.done(f"Follow the link that we sent to {change.email}. Until then, your email stays as it is.")
+        return view.done("Email change cancelled.")
+    return view.done(f"We sent a link to {change.email}. Your email will change when you open the link.")
 
 
 @account.on("password")
 def change_password(view: View) -> HttpResponse:
     change = view.form.read(PasswordChange, "password", **view.form.present("current_password"))
     view.browser.sign_in(profile.change_password(view.gate.account_holder(), change).token)
-    return view.done("Your password is saved, and your other devices are signed out.")
+    return view.done("Password saved. We signed you out on your other devices.")
 
 
 @account.on("remove-login")
@@ -91,9 +91,9 @@ def remove_login(view: View) -> HttpResponse:
     person, login_id = view.gate.account_holder(), view.form["target"]
     own_logins.remove_login(person, login_id, view.form["password"] or None)
     if login_id not in person.steps.logins:
-        return view.done("The login is removed.")
+        return view.done("Sign-in method removed.")
     view.browser.sign_out()
-    return view.done("The login is removed. You had signed in with it, so sign in another way.", addresses.LOGIN)
+    return view.done("Sign-in method removed. Sign in another way to continue.", addresses.LOGIN)
 
 
 @account.on("factor-off")
@@ -122,4 +122,4 @@ def delete(view: View) -> HttpResponse:
     view.form.confirm(_DELETE)
     leaving.delete_user(person, person.user)
     view.browser.sign_out()
-    return view.done("Your account is deleted.", addresses.LOGIN)
+    return view.done("Your account has been deleted.", addresses.LOGIN)

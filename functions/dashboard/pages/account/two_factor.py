@@ -34,17 +34,17 @@ def set_up(view: View) -> HttpResponse:
 @set_up.on("confirm")
 def confirm(view: View) -> HttpResponse:
     codes = second_factor.confirm(view.gate.account_holder(), view.form.read(FactorConfirmation, "code").code)
-    return _show_once(view, "Two-factor authentication is on. Your other devices are signed out.", codes)
+    return _show_once(view, "Two-factor authentication is on. We signed you out on your other devices.", codes)
 
 
 def replace_recovery_codes(view: View) -> HttpResponse:
     password, code = view.form.values.get("password"), view.form.optional("code")
     codes = second_factor.replace_recovery_codes(view.gate.account_holder(), password, code)
-    return _show_once(view, "Your recovery codes are replaced.", codes)
+    return _show_once(view, "Here are your new recovery codes. The old ones no longer work.", codes)
 
 
 def _show_once(view: View, message: str, codes: list[str]) -> HttpResponse:
-    hint = "Save these recovery codes now: they will not be shown again. Each signs you in once if you lose your phone."
+    hint = "Save these recovery codes now. You will not see them again. Each one works once in place of your phone."
     return view.done(
         Flash(message, "\n".join(codes), hint, file_name="recovery-codes.txt"),
         addresses.with_query(addresses.ACCOUNT, next=view.asked("next")),

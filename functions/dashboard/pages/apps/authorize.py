@@ -41,7 +41,7 @@ def authorize(view: View) -> HttpResponse:
         if not ready.asked.needs_consent:
             return approval.approve_app(ready.person, ready.asked)
         if "none" in ready.asked.prompts:
-            raise OAuthError("consent_required", "The person must approve this app.")
+            raise OAuthError("consent_required", "The user must approve this app.")
         return consent.page_for(view, ready.person, ready.asked)
 
     return HttpResponse(200) if view.http.is_head else _step(view, approve_or_ask)
@@ -61,7 +61,7 @@ def allow(view: View) -> HttpResponse:
 @authorize.on("deny")
 def deny(view: View) -> HttpResponse:
     """It leads back even to a site that is not trusted, since the person has just been shown its name."""
-    refusal = OAuthError("access_denied", "The person did not allow this app in.")
+    refusal = OAuthError("access_denied", "The user denied access.")
     return _step(view, lambda ready: ready.asked.back.with_error(refusal))
 
 
@@ -76,7 +76,9 @@ def _step(view: View, act: Callable[[_Ready], str | HttpResponse]) -> HttpRespon
     waiting, back = _pending(view), None
     try:
         if view.http.path == addresses.RESUME and waiting is None:
-            raise OAuthError("invalid_request", "This sign-in is finished, or took too long. Start again from the app.")
+            raise OAuthError(
+                "invalid_request", "This sign-in request has expired or was already used. Start again from the app."
+            )
         parameters = Parameters(parse_qsl(waiting.query) if waiting else view.http.query_pairs)
         back = authorization.way_back(view.gate, parameters)
         asked = authorization.read_authorization(view.gate, parameters, back)
@@ -101,19 +103,21 @@ def _ready(view: View, asked: Authorization, waiting: Pending | None) -> _Ready 
     is_new = person and waiting and waiting.has_signed_in_since(view.browser, person.steps)
     if person is None or (asked.needs_new_sign_in(person.steps) and not is_new):
         if "none" in asked.prompts:
-            raise OAuthError("login_required", "The person must sign in.")
+            raise OAuthError("login_required", "The user must sign in.")
         return redirect(
             addresses.with_query(_first_page(view, asked), next=(waiting or _keep(view)).address, email=hint)
         )
     if settings().email_proof_required and not person.user.is_proven:
         if "none" in asked.prompts:
-            raise OAuthError("interaction_required", "The person must verify their email.")
+            raise OAuthError("interaction_required", "The user must verify their email.")
         if waiting is None:
             _keep(view)
         return redirect(addresses.VERIFY_EMAIL)
     if org_id := _barring_org(view, asked):
         if "none" in asked.prompts:
-            raise OAuthError("interaction_required", "The person's sign-in does not meet that org's policy.")
+            raise OAuthError(
+                "interaction_required", "The user's session does not meet the organization's sign-in policy."
+            )
         return redirect(addresses.step_up(org_id, (waiting or _keep(view)).address))
     return _Ready(asked, person)
 

@@ -112,4 +112,4 @@ def _waiting(view: View) -> _Waiting | None:
 
 
 def _start_again(view: View) -> HttpResponse:
-    return view.done(Flash("That took too long. Sign in again.", tone="info"), addresses.LOGIN)
+    return view.done(Flash("This page has expired. Sign in again.", tone="info"), addresses.LOGIN)

@@ -37,7 +37,7 @@ def scim_settings(view: View) -> HttpResponse:
 
 @scim_settings.on("token")
 def create_token(view: View) -> HttpResponse:
-    hint = "Paste it into your identity provider now. It will not be shown again."
+    hint = "Paste this token into your identity provider now. You will not see it again."
     return view.done(Flash("This is your SCIM token.", settings.create_token(view.org()), hint))
 
 
@@ -51,13 +51,13 @@ def turn_off(view: View) -> HttpResponse:
 def save_roles(view: View) -> HttpResponse:
     chosen = {name: _ROLES[value] for name, value in view.form.pairs if name.startswith("scg_") and value in _ROLES}
     settings.map_roles(view.org(), chosen)
-    return view.done("The roles are saved. Members get them within seconds.")
+    return view.done("Roles saved. They take effect within seconds.")
 
 
 @scim_settings.on("keys")
 def save_key_setting(view: View) -> HttpResponse:
     connections.update(view.org(), SsoChanges(revoke_keys_on_deprovision=view.form["revoke_keys"] == "yes"))
-    return view.done("The setting is saved.")
+    return view.done("Setting saved.")
 
 
 @scim_settings.on("revoke")

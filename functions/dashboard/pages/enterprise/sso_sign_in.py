@@ -19,8 +19,8 @@ from ..signing_in import providers
 from ..signing_in.leaving import go_to
 from . import linking
 
-_NOT_OURS = "This sign-in was already used, took too long, or was started in another browser."
-_PLAIN = "Your company's identity provider sent an answer that we cannot accept. Your IT admin can see why."
+_NOT_OURS = "This sign-in request has expired, was already used, or was started in another browser."
+_PLAIN = "We could not accept the response from your company's identity provider. Your IT admin can see why."
 
 
 @page(sso_addresses.START)

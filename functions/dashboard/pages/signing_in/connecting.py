@@ -21,7 +21,7 @@ from .password import ask_for_code, enter
 _COOKIE = "unconnected"
 _WAITS = 15 * MINUTE
 _MOST_EMAILS_KEPT = 5  # they must fit in a cookie
-_SEPARATE = "This is a new, separate account. Another account has the same email, and nothing of it was changed."
+_SEPARATE = "We created a separate account. The other account with this email is unchanged."
 
 
 class _Waiting(NamedTuple):
@@ -95,4 +95,4 @@ def _waiting(view: View) -> _Waiting | None:
 
 
 def _start_again(view: View) -> HttpResponse:
-    return view.done(Flash("That took too long. Sign in again.", tone="info"), addresses.LOGIN)
+    return view.done(Flash("This page has expired. Sign in again.", tone="info"), addresses.LOGIN)

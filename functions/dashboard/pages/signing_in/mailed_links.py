@@ -27,7 +27,7 @@ def request_reset(view: View) -> HttpResponse:
     if not settings().mail_from:
         return redirect(view.here)  # which says so
     resets.request_reset(view.gate, view.form.read(ResetRequest, "email"))
-    return view.done("If that email has an account, a link is on its way.", _sign_in_page(view))
+    return view.done("If an account exists for that email, we have sent it a reset link.", _sign_in_page(view))
 
 
 @page("/dashboard/reset-password")
@@ -49,7 +49,7 @@ def confirm_reset(view: View) -> HttpResponse:
     view.browser.sign_out()
     if start_fresh:
         return view.done("You have a new, empty account. Sign in with your new password.", _sign_in_page(view))
-    return view.done("Your password is changed. Sign in with the new one.", _sign_in_page(view))
+    return view.done("Password changed. Sign in with your new password.", _sign_in_page(view))
 
 
 @reset_password.on("factor-off", any_sign_in=True)
@@ -63,7 +63,7 @@ def remove_second_factor(view: View) -> HttpResponse:
 def verify_email(view: View) -> HttpResponse:
     """With no token, it says that a link is waiting."""
     if view.asked("token") and not view.browser.session:
-        return view.done(Flash("Sign in to confirm your email.", tone="info"), addresses.login_then(view.here))
+        return view.done(Flash("Sign in to verify your email.", tone="info"), addresses.login_then(view.here))
     return view.bare_page("verify_email.html", user=view.gate.person().user)
 
 
@@ -72,10 +72,10 @@ def confirm_email(view: View) -> HttpResponse:
     person = view.gate.person()
     user = email_proof.confirm_email(person, view.asked("token"))
     if user.email != person.user.email:
-        return view.done(f"{user.email} is confirmed.", addresses.ACCOUNT)
+        return view.done(f"{user.email} is verified.", addresses.ACCOUNT)
     is_on_their_way = person.user.pending_invite_id or pending.way_on(view.browser)
     onward = back_to_app(view) if is_on_their_way else None
-    return onward or view.done(f"{user.email} is confirmed.", addresses.HOME)
+    return onward or view.done(f"{user.email} is verified.", addresses.HOME)
 
 
 @verify_email.on("resend")
@@ -83,7 +83,7 @@ def resend(view: View) -> HttpResponse:
     person = view.gate.person()
     email_proof.resend_link(person)
     waiting_for = person.user.pending_email or person.email
-    return view.done(f"A new link is on its way to {waiting_for}.", view.http.path)
+    return view.done(f"We sent a new link to {waiting_for}.", view.http.path)
 
 
 def _sign_in_page(view: View) -> str:

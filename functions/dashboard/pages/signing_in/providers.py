@@ -63,10 +63,10 @@ def callback(view: View) -> HttpResponse:
     provider, cookie = view.path_ids["provider"], ATTEMPTS + view.asked("state")[:8]
     kept = view.browser.kept(cookie) if provider in offered() else None
     if kept is None or kept.get("attempt", {}).get("provider") != provider:
-        return _failed(view, "This sign-in was already used, took too long, or was started in another browser.")
+        return _failed(view, "This sign-in request has expired, was already used, or was started in another browser.")
     attempt, then = Attempt(**kept["attempt"]), kept["then"]
     if not hmac.compare_digest(attempt.state.encode(), view.asked("state").encode(errors="replace")):
-        return _failed(view, "This answer is not for a sign-in that was started in this browser.", then)
+        return _failed(view, "This sign-in was not started in this browser.", then)
     try:
         identity = _identity_from(view, attempt)
     except Refusal as refusal:
@@ -85,7 +85,7 @@ def _begin(view: View, name: str, then: str, connects_to: str | None = None) -> 
     from tenantry.access.providers import code_flow
 
     if name not in offered():
-        raise Refusal(Code.NOT_FOUND, "That way of signing in is not offered here.")
+        raise Refusal(Code.NOT_FOUND, "This sign-in method is not available.")
     provider: code_flow.Provider = "github" if name == "github" else "oidc"
     # Each provider has its own way back, so that neither can pass off an answer as the other's.
     attempt = code_flow.Attempt(provider, f"{view.http.request.base_url}{addresses.LOGIN}/{provider}/callback")
@@ -107,7 +107,11 @@ def _connect(view: View, identity: "Identity", user_id: str, provider_name: str)
     person = view.gate.account_holder()
     if person.id != user_id:
         return view.done(
-            Flash("You signed in to another account meanwhile. Nothing was connected.", tone="info"), addresses.ACCOUNT
+            Flash(
+                "You have since signed in to a different account, so we did not connect this sign-in method.",
+                tone="info",
+            ),
+            addresses.ACCOUNT,
         )
     own_logins.connect(person, identity)
     return view.done(f"You can now sign in with {provider_name}.", addresses.ACCOUNT)

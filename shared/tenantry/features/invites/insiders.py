@@ -38,3 +38,10 @@ def _role_of(tx: Transaction, org: Org, project: Project | None, membership: Mem
         return project_role(org, project, membership, tx.peek(override_at(project.id, membership.user_id)))
     role = org_role(org, membership)
     return None if role == "guest" else role
+
+
+def sender_of(tx: Transaction, opened: OpenInvite) -> str | None:
+    """Their name, as the invite's mail gives it. None if a key sent it."""
+    invite = opened.invite
+    sender = tx.peek(membership_at(invite.org_id, invite.sender_id)) if invite.sender_membership_id else None
+    return sender and (sender.display_name or sender.email)
