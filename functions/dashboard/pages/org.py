@@ -1,5 +1,5 @@
 from tenantry.base.settings import settings
-from tenantry.features.members import in_org
+from tenantry.features.members import departures, in_org
 from tenantry.features.orgs import usecases
 from tenantry.features.orgs.inputs import NewOrg, OrgChanges
 from tenantry.features.projects import listing
@@ -17,7 +17,12 @@ def new_org(view: View) -> HttpResponse:
     if settings().email_proof_required and person.email and not person.user.is_proven:
         return redirect(addresses.VERIFY_EMAIL)
     has_org = next(view.gate.orgs(), None) is not None
-    return view.bare_page("new_org.html", has_org=has_org, may_create=usecases.may_create_org(person))
+    return view.bare_page(
+        "new_org.html",
+        has_org=has_org,
+        may_create=usecases.may_create_org(person),
+        removed_from=None if has_org else departures.last_removed_from(person),
+    )
 
 
 @new_org.on("create")
@@ -26,7 +31,7 @@ def create(view: View) -> HttpResponse:
         view.gate.person_with_own_login("create an org"),
         view.form.read(NewOrg, "name", slug=view.form.optional("slug")),
     ).org
-    return view.done(f"{org.name} is created.", addresses.of_org(org.id))
+    return view.done(f"Created {org.name}.", addresses.of_org(org.id))
 
 
 @page(*addresses.in_org("settings"))
@@ -38,7 +43,7 @@ def org_settings(view: View) -> HttpResponse:
 @org_settings.on("general")
 def save(view: View) -> HttpResponse:
     usecases.update_org(view.org(), view.form.read(OrgChanges, **view.form.changed(view.form.text, "name", "slug")))
-    return view.done("The settings are saved.")
+    return view.done("Settings saved.")
 
 
 @org_settings.on("leave")
@@ -53,4 +58,4 @@ def delete(view: View) -> HttpResponse:
     access = view.org()
     view.form.confirm(access.org.slug)
     usecases.delete_org(access)
-    return view.done(f"The organization {access.org.name} is deleted.", HOME)
+    return view.done(f"Deleted {access.org.name}.", HOME)
