@@ -6,7 +6,8 @@ from tenantry.access.admission import Access
 from tenantry.base import ids
 from tenantry.base.settings import settings
 
-HOME = "/dashboard/projects"
+HOME = "/dashboard/overview"
+PROJECTS = "/dashboard/projects"
 LOGIN = "/dashboard/login"
 SIGNUP = "/dashboard/signup"
 RESUME = "/dashboard/oauth/resume"
@@ -18,7 +19,9 @@ LEAVING = "/dashboard/continue"
 INVITE = "/dashboard/invite"
 ACCOUNT = "/dashboard/account"
 VERIFY_EMAIL = "/dashboard/verify-email"
-_ORG_SECTIONS = ("projects", "api-keys", "members", "agents", "usage", "audit", "settings", "sso", "scim")
+_ORG_SECTIONS = frozenset(
+    {"overview", "projects", "api-keys", "members", "usage", "settings", "plan", "sso", "scim", "agents", "audit"}
+)
 
 
 def in_org(section: str) -> tuple[str, ...]:
@@ -27,15 +30,19 @@ def in_org(section: str) -> tuple[str, ...]:
 
 
 def in_project(section: str) -> str:
-    return f"{HOME}/{{project_id}}/{section}"
+    return f"{PROJECTS}/{{project_id}}/{section}"
 
 
-def of_org(org_id: str, section: str = "projects") -> str:
+def of_org(org_id: str, section: str = "overview") -> str:
     return f"/dashboard/orgs/{org_id}/{section}"
 
 
+def of_project(project_id: str, section: str = "overview") -> str:
+    return f"{PROJECTS}/{project_id}/{section}"
+
+
 def of_scope(access: Access, section: str) -> str:
-    return f"{HOME}/{access.project_id}/{section}" if access.project_id else of_org(access.org.id, section)
+    return of_project(access.project_id, section) if access.project_id else of_org(access.org.id, section)
 
 
 def of_key(key_id: str) -> str:
@@ -48,10 +55,14 @@ def with_org(address: str, org_id: str) -> str:
     return of_org(org_id, rest) if rest.partition("?")[0] in _ORG_SECTIONS and ids.is_id("org", org_id) else address
 
 
+def query_of(address: str) -> list[tuple[str, str]]:
+    return parse_qsl(address.partition("?")[2])
+
+
 def with_query(address: str, **changes: str | None) -> str:
     """None takes a parameter away."""
-    path, _, query = address.partition("?")
-    kept = urlencode({name: value for name, value in (dict(parse_qsl(query)) | changes).items() if value})
+    path = address.partition("?")[0]
+    kept = urlencode({name: value for name, value in (dict(query_of(address)) | changes).items() if value})
     return f"{path}?{kept}" if kept else path
 
 

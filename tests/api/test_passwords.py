@@ -82,7 +82,7 @@ def test_an_old_password_is_hashed_anew_although_the_code_comes_on_another_page(
     store_hash(team.owner, by_bcrypt("2b")(OLD))
     step = Visitor(api).get("/dashboard/login").submit("login", email=team.owner.email, password=OLD)
     assert (step.offers, stored_hash(team.owner)[:9]) == ({"code"}, "$argon2id")
-    assert step.submit("code", code=codes[0]).url == "/dashboard/projects"
+    assert step.submit("code", code=codes[0]).url == "/dashboard/overview"
 
 
 @pytest.mark.parametrize(

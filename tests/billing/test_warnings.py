@@ -86,7 +86,11 @@ def test_a_signal_that_is_untrue_or_malformed_sends_nothing_and_blocks_nothing(a
 def test_pages_show_a_banner_while_calls_are_refused(api, root, team, run_worker):
     def banners(visitor):
         text = visitor.get(f"/dashboard/projects/{team.default}/usage").text
-        return [each for each in ("out of credits", "requests are used up", "reached its monthly cap") if each in text]
+        return [
+            each
+            for each in ("out of credits", "used all of this month's requests", "reached its monthly cap")
+            if each in text
+        ]
 
     owner, guest = (Visitor(api).signed_in(each) for each in (team.owner, team.join("viewer", team.default)))
     assert banners(owner) == banners(guest) == ["out of credits"]
@@ -101,8 +105,8 @@ def test_pages_show_a_banner_while_calls_are_refused(api, root, team, run_worker
     root.set(team, limits={"monthly_quota": 1})
     team.owner.patch(f"/v1/projects/{team.default}", {"monthly_quota": 1}).ok()
     team.first_key.verify(permission="jobs:write").ok()
-    assert banners(owner) == ["requests are used up", "reached its monthly cap"]
-    plan = owner.get(f"/dashboard/orgs/{team.id}/usage").text
+    assert banners(owner) == ["used all of this month's requests", "reached its monthly cap"]
+    plan = owner.get(f"/dashboard/orgs/{team.id}/plan").text
     assert [
         each for each in ("used up", "Credit balance 1,033", "Default Test 1 7", "Latest top-ups") if each not in plan
     ] == []

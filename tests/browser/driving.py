@@ -60,6 +60,11 @@ def fill(scope, **typed):
         scope.locator(f"[name={name}]").fill(value)
 
 
+def open_menu(page, row):
+    page.get_by_label(f"Actions for {row}", exact=True).click()
+    return page
+
+
 def in_dialog(page, opener, submit, **typed):
     click(page, opener)
     dialog = page.get_by_role("dialog")
@@ -77,5 +82,5 @@ def submit_sign_in(page, person):
 def sign_in(page, person):
     page.goto("/dashboard")
     submit_sign_in(page, person)
-    expect(page.get_by_role("heading", level=1)).to_have_text("Projects")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Overview")
     return page

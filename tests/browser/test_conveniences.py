@@ -7,7 +7,7 @@ import pyotp
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import click, fill, in_dialog, sign_in
+from tests.browser.driving import click, fill, in_dialog, open_menu, sign_in
 from tests.support.seeding import seed_members, seed_projects
 from tests.support.world import PASSWORD, new_email, new_team, prove_email
 
@@ -24,10 +24,18 @@ def test_the_first_runs_sign_turns_when_the_first_request_arrives(team, new_page
     expect(page.locator("#curl")).to_contain_text(f"Bearer {secret}")
     team.api.using(secret).get("/v1/verify").ok()
     expect(page.get_by_text("The first request has arrived")).to_be_visible()
-    expect(page.locator("[data-label='Last used']")).to_have_text("Just now")
+
+
+def test_a_new_keys_row_agrees_with_its_sign(team, page):
+    page.goto("/dashboard/api-keys")
+    in_dialog(page, "Create key", "Create", name="Worker")
+    team.api.using(page.locator("#secret").inner_text()).get("/v1/verify").ok()
+    expect(page.get_by_text("The first request has arrived")).to_be_visible()
+    expect(page.locator("[data-label='Last used']")).to_have_text(["Just now", "Never"])
 
 
 def test_a_slug_follows_the_name_until_it_is_typed_over(page):
+    page.goto("/dashboard/projects")
     click(page, "Create project")
     dialog = page.get_by_role("dialog")
     fill(dialog, name="Café Zürich 2")
@@ -66,7 +74,7 @@ def test_a_pasted_key_is_found_and_its_secret_reaches_no_address(team, page):
     page.goto("/dashboard/api-keys")
     page.on("request", lambda request: addresses.append(request.url))
     page.get_by_label("Search by name or prefix").fill(key.credential)
-    expect(page.get_by_role("rowheader")).to_have_text(["Leaked Test"])
+    expect(page.get_by_role("rowheader")).to_have_text(["Leaked"])
     assert [address for address in addresses if key.credential[:16] in address] == []
 
 
@@ -92,7 +100,7 @@ def test_in_a_large_org_anything_is_found_in_one_step(team, page):
         page.get_by_role("main").get_by_role("searchbox").fill(typed)
         expect(page.get_by_role("rowheader")).to_have_count(1)
         expect(page.get_by_role("rowheader")).to_contain_text(found)
-    in_dialog(page, "Change role Zoë Last", "Save")
+    in_dialog(open_menu(page, "Zoë Last"), "Change role Zoë Last", "Save")
     expect(page.get_by_role("rowheader")).to_have_count(1)  # the search outlasts the change
 
     page.locator("#project-switcher summary").click()
@@ -102,6 +110,7 @@ def test_in_a_large_org_anything_is_found_in_one_step(team, page):
 
 
 def test_a_name_in_another_script_gets_a_usable_slug(page):
+    page.goto("/dashboard/projects")
     click(page, "Create project")
     fill(page.get_by_role("dialog"), name="Продажи")
     expect(page.get_by_role("dialog").get_by_label("Slug")).to_have_value(re.compile("^project-[a-z0-9]+$"))
@@ -126,7 +135,7 @@ def test_an_error_in_a_folded_field_unfolds_it(page):
     fill(dialog, name="Worker", rate_limit_per_minute="1.5")
     dialog.get_by_text("More options").click()
     dialog.get_by_role("button", name="Create", exact=True).click()
-    expect(dialog.get_by_label("Requests a minute")).to_be_focused()
+    expect(dialog.get_by_label("Requests per minute")).to_be_focused()
 
 
 def test_a_password_can_be_shown_and_recovery_codes_downloaded(team, page):
@@ -144,3 +153,29 @@ def test_a_password_can_be_shown_and_recovery_codes_downloaded(team, page):
     with page.expect_download() as download:
         click(page, "Download")
     assert Path(download.value.path()).read_text().split() == page.locator("#secret").inner_text().split()
+
+
+def test_a_rows_menu_works_by_keyboard_and_gets_the_focus_back(page):
+    page.goto("/dashboard/api-keys")
+    menu = page.get_by_label("Actions for First key")
+    menu.focus()
+    for key in ("Enter", "ArrowDown", "ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.get_by_role("dialog")).to_contain_text("Rotate First key?")
+    page.keyboard.press("Escape")
+    expect(menu).to_be_focused()
+    expect(page.get_by_role("link", name="View details")).to_be_hidden()
+
+
+def test_keys_are_selected_and_revoked_and_a_chart_explains_a_day_with_no_script(team, new_page):
+    keys = [team.key(team.default, name=name) for name in ("One", "Two", "Kept")]
+    keys[0].verify().ok()
+    page = sign_in(new_page(java_script_enabled=False), team.owner)
+    page.locator(".day").last.hover()
+    expect(page.locator(".tooltip:visible")).to_contain_text("Accepted 1")
+
+    page.goto("/dashboard/api-keys")
+    expect(page.get_by_role("button", name="Revoke selected")).to_be_hidden()
+    page.get_by_label("Select One").check(), page.get_by_label("Select Two").check()
+    in_dialog(page, "Revoke selected", "Revoke 2 keys")
+    assert [key.verify().status for key in keys] == [401, 401, 200]

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import click, fill, follow, in_dialog, sign_in, submit_sign_in
+from tests.browser.driving import click, fill, follow, in_dialog, open_menu, sign_in, submit_sign_in
 from tests.support.seeding import seed_projects
 from tests.support.world import PASSWORD, new_email, new_team
 
@@ -26,6 +26,7 @@ def test_two_tabs_stay_in_their_two_orgs(team, page):
 
 
 def test_saving_settings_keeps_an_env_that_was_added_meanwhile(team, page):
+    team.owner.patch(f"/v1/projects/{team.default}", {"envs": ["staging"]}).ok()
     page.goto(f"/dashboard/projects/{team.default}/settings")
     team.owner.patch(f"/v1/projects/{team.default}", {"envs": ["staging", "eu"]}).ok()
     key = team.key(team.default, env_name="eu")
@@ -36,6 +37,7 @@ def test_saving_settings_keeps_an_env_that_was_added_meanwhile(team, page):
 
 
 def test_removing_an_env_that_keys_use_asks_first(team, page):
+    team.owner.patch(f"/v1/projects/{team.default}", {"envs": ["staging", "production"]}).ok()
     key = team.key(team.default, name="Stager", env_name="staging")
     page.goto(f"/dashboard/projects/{team.default}/settings")
     fill(page, envs="production")
@@ -43,7 +45,7 @@ def test_removing_an_env_that_keys_use_asks_first(team, page):
         page.keyboard.press("Enter")
     assert key.verify().status == 200
     expect(page.get_by_role("alert")).to_contain_text("Stager")
-    page.get_by_label("Remove it anyway").check()
+    page.get_by_label("Remove anyway").check()
     with page.expect_navigation():
         click(page, "Save changes")
     assert key.verify().status == 401
@@ -79,19 +81,20 @@ def test_a_double_click_on_reset_says_that_it_worked(team, hasty, mailbox):
     page.goto(f"/dashboard/reset-password?token={mailbox(team.owner.email, 'Reset')[0].token}")
     fill(page, password="another passphrase")
     double_click(page, "Change password")
-    expect(page.get_by_role("status")).to_contain_text("Your password is changed")
+    expect(page.get_by_role("status")).to_contain_text("Password changed")
 
 
 def test_a_double_click_on_delete_or_revoke_says_that_it_worked(team, hasty):
     page, double_click = hasty
     team.project(name="Doomed", slug="doomed")
-    click(sign_in(page, team.owner), "Delete Doomed")
+    sign_in(page, team.owner).goto("/dashboard/projects")
+    click(open_menu(page, "Doomed"), "Delete Doomed")
     fill(page.get_by_role("dialog"), confirm="doomed")
     double_click(page.get_by_role("dialog"), "Delete project")
-    expect(page.get_by_role("status")).to_have_text("Doomed is deleted.")
+    expect(page.get_by_role("status")).to_have_text("Deleted Doomed.")
 
     page.goto("/dashboard/api-keys")
-    click(page, "Revoke First key")
+    click(open_menu(page, "First key"), "Revoke First key")
     double_click(page.get_by_role("dialog"), "Revoke key")
     expect(page.get_by_role("status")).to_have_text("First key is revoked.")
 
@@ -138,17 +141,17 @@ def test_an_invite_promises_a_member_no_role_that_they_will_not_get(team, new_pa
     member = team.join("member")
     page = sign_in(new_page(), member)
     page.goto(team.invite(member.email, "admin")["accept_url"])
-    expect(page.get_by_role("main")).to_contain_text("You already have access, as a member")
+    expect(page.get_by_role("main")).to_contain_text("You already have access as a member")
     expect(page.get_by_role("main")).not_to_contain_text("as an admin")
 
 
 def test_acting_on_a_later_page_stays_there(team, page):
     seed_projects(team.id, 55)
     team.upgrade().project(name="Last")
-    page.reload()
+    page.goto("/dashboard/projects")
     with page.expect_navigation():
         follow(page, "Next")
-    in_dialog(page, "Rename Last", "Save", name="Still last")
+    in_dialog(open_menu(page, "Last"), "Rename Last", "Save", name="Still last")
     expect(page.get_by_role("table")).to_contain_text("Still last")
 
 
@@ -190,13 +193,14 @@ def test_the_pill_follows_the_open_project_and_leads_to_one_of_the_other_kind(te
 def test_the_longest_slug_fits_the_delete_dialog_of_a_phone(team, new_page):
     team.project(name="Long", slug="w" * 64)
     page = sign_in(new_page(viewport={"width": 375, "height": 667}), team.owner)
-    click(page, "Delete Long")
+    page.goto("/dashboard/projects")
+    click(open_menu(page, "Long"), "Delete Long")
     expect(page.get_by_role("button", name="Delete project")).to_be_in_viewport(ratio=1)
 
 
 def test_there_is_no_upgrade_link_until_one_is_set(team, page, configure):
     team.project(), team.project()
-    page.reload()
+    page.goto("/dashboard/projects")
     expect(page.get_by_role("link", name="upgrade")).to_have_count(0)
     configure(UpgradeUrl="https://acme.example/billing")
     page.reload()

@@ -31,9 +31,9 @@ def test_from_an_invites_link_through_the_provider_to_a_key_and_out(team, page):
     follow(page, "Continue with single sign-on")
     with page.expect_request("**/callback?*") as callback:
         sign_in_there(page, email)
-    click(page, "Accept the invite")
+    click(page, "Accept invite")
     expect(page.get_by_role("status")).to_contain_text("You have joined")
-    expect(page.locator("#org-switcher a[href$=projects]")).to_have_count(1)
+    expect(page.locator("#org-switcher a[href$=overview]")).to_have_count(1)
 
     follow(page, "API keys")
     in_dialog(page, "Create key", "Create", name="Mine")

@@ -84,6 +84,7 @@ class Customer:
         self.team = new_team(server.api, email=f"owner@{self.domain}", org_name="Northwind")
         Root(server.api.transport, stack.root_key).set(self.team, tier="enterprise")
         self.page = sign_in(page, self.team.owner)
+        follow(page, "Settings")
         follow(page, "Single sign-on")
 
     def verify_domain(self, dns):
@@ -150,7 +151,7 @@ def require_sso(customer):
     page = customer.page
     follow(page, "sign in with SSO")
     link_account(page)
-    expect(heading(page)).to_have_text("Single sign-on")
+    expect(page.locator(".tabs [aria-current]")).to_have_text("Single sign-on")
     expect(page.get_by_role("link", name="sign in with SSO")).to_have_count(0)
     page.get_by_role("radio", name=re.compile("^SSO")).check()
     click(page, "Save policy")
@@ -240,7 +241,7 @@ def test_the_identity_providers_tile_signs_in_even_with_a_new_certificate(custom
     page = new_page()
     page.goto(f"{idp.url}/saml2/idp/SSOService.php?{urlencode({'spentityid': entity_id})}")
     sign_in_at_simplesamlphp(page, f"newcomer@{customer.domain}")
-    expect(heading(page)).to_have_text("Projects")
+    expect(heading(page)).to_have_text("Overview")
 
 
 @simplesamlphp.needed

@@ -6,21 +6,23 @@ from datetime import UTC, datetime, timedelta
 
 import pyotp
 
+from tenantry.base.clock import timestamp
 from tenantry.records.metering.usage import Place, addition_of, new_usage
 from tenantry.table import dynamo
-from tests.browser.driving import click, fill, follow, in_dialog, sign_in
+from tests.browser.driving import click, fill, follow, in_dialog, open_menu, sign_in
 from tests.dashboard.test_providers import CLIENT, tokens_with
 from tests.support.providers import OidcProvider
 from tests.support.world import PASSWORD, new_email, new_team, prove_email, sign_up
 
-_SECTIONS = ("api-keys", "usage", "members", "audit", "settings")
+_SECTIONS = ("overview", "api-keys", "usage", "members", "audit", "settings")
 _PRODUCT = {
     "name": "Acme",
     "color": "#0f766e",
     "docs_url": "https://acme.example/docs",
     "example_url": "https://api.acme.example/v1/jobs",
+    "support_url": "mailto:help@acme.example",
     "key_options": ["allowed_ips", "env_name", "cell_scopes"],
-    "plans": {"pro": {"members": 10, "monthly_quota": 500_000, "features": ["exports"]}},
+    "plans": {"pro": {"name": "Pro", "members": 10, "monthly_quota": 500_000, "features": ["exports"]}},
     "permissions": {
         "jobs:read": {"role": "viewer", "description": "List and read jobs"},
         "jobs:write": {"role": "member", "description": "Start and cancel jobs"},
@@ -36,7 +38,7 @@ def _send(page, button, **typed):
 
 
 def _visit(page, prefix, project):
-    for section in ("projects", *_SECTIONS):
+    for section in ("projects", "plan", *_SECTIONS):
         page.goto(f"/dashboard/{section}")
         yield f"{prefix} org {section}"
     for section in _SECTIONS:
@@ -82,7 +84,7 @@ def own_account(page, api, root, mailbox, configure):
     yield "unproven account"
     page.goto(f"/dashboard/verify-email?token={mailbox(email)[0].token}")
     yield "confirm email"
-    _send(page, "Confirm my email")
+    _send(page, "Verify my email")
     page.goto("/dashboard/account")
     in_dialog(page, "Set up", "Continue", password=PASSWORD)
     yield "QR code"
@@ -96,9 +98,9 @@ def own_account(page, api, root, mailbox, configure):
     _send(page, "Sign in", email=email, password=PASSWORD)
     yield "code step"
     _send(page, "Sign in", code=recovery_code)
-    follow(page, "Organization settings")
+    follow(page, "Settings")
     slug = page.get_by_label("Slug").input_value()
-    in_dialog(page, "Delete organization", "Delete for good", confirm=slug)
+    in_dialog(page, "Delete organization", "Delete permanently", confirm=slug)
     yield "no org"
     follow(page, "Your account")
     yield "account with no org"
@@ -121,8 +123,12 @@ def first_run(page, api, root, mailbox, configure):
     page.goto("/dashboard/signup")
     _send(page, "Create account", email=new_email(), password=PASSWORD, org_name="Northwind")
     yield "first run"
-    project = api.using(page.locator("#secret").inner_text()).get("/v1/verify").ok()["project_id"]
+    project = page.locator("#switcher-results a").get_attribute("href").rpartition("/")[2].partition("?")[0]
     yield from _visit(page, "empty", project)
+    _send(page, "Live")
+    for section in ("projects", "overview", "api-keys"):
+        page.goto(f"/dashboard/{section}")
+        yield f"empty live {section}"
     page.goto("/dashboard/orgs/new")
     yield "new org"
 
@@ -130,27 +136,41 @@ def first_run(page, api, root, mailbox, configure):
 def busy_org(page, api, root, mailbox, configure):
     team, project = _furnished(api, root)
     sign_in(page, team.owner)
+    _send(page, "Live")
     yield from _visit(page, "full", project)
+    page.goto("/dashboard/usage?days=90")
+    page.locator(".day").last.focus()
+    page.get_by_text("Show as a table").click()
+    yield "90 days"
+    page.goto("/dashboard/api-keys")
+    page.get_by_label("Select Storefront").check(), page.get_by_label("Select Mobile app").check()
+    open_menu(page, "EU exports")
+    yield "selection and row menu"
+    _send(page, "Revoke selected")
+    yield "dialog Revoke selected"
     for address, openers in {
-        "/dashboard/projects": ("Create project", "Delete Staging", "Make default Production"),
-        "/dashboard/members": ("Invite", "Make owner Kit Vale", "Remove Kit Vale"),
-        f"/dashboard/projects/{project}/api-keys": ("Create key", "Rotate Storefront"),
+        "/dashboard/projects": ("Create project", "Delete: Production", "Make default: Production"),
+        "/dashboard/members": ("Invite", "Make owner: Kit Vale", "Remove: Kit Vale"),
+        "/dashboard/api-keys": ("Create key", "Rotate: Storefront"),
     }.items():
         for opener in openers:
             page.goto(address)
-            page.get_by_role("button", name=opener, exact=True).or_(page.get_by_label(opener, exact=True)).first.click()
+            if row := opener.partition(": ")[2]:
+                open_menu(page, row).get_by_label(opener.replace(":", ""), exact=True).click()
+            else:
+                click(page, opener)
             page.get_by_role("dialog").wait_for()
-            yield f"dialog {opener}"
-    page.reload()
+            yield f"dialog {opener.replace(':', '')}"
+    page.goto(f"/dashboard/projects/{project}/api-keys")
     click(page, "Create key")
     page.get_by_label("Restricted").check()
     page.get_by_text("More options").click()
     yield "dialog Create key, unfolded"
-    for name, query in {"all keys": "status=all", "key elsewhere": "q=first", "no key": "q=nothing"}.items():
+    for name, query in {"all keys": "status=all", "key elsewhere": "q=old", "no key": "q=nothing"}.items():
         page.goto(f"/dashboard/projects/{project}/api-keys?{query}")
         yield name
     page.goto(f"/dashboard/projects/{project}/members?open=override")
-    yield "dialog Add from team"
+    yield "dialog Add member"
     page.goto(f"/dashboard/projects/{project}/members")
     page.locator("#project-switcher summary").click()
     yield "switcher"
@@ -187,8 +207,9 @@ def _furnished(api, root):
     team.owner.delete(f"/v1/api-keys/{team.key(project, name='Old importer').id}").ok()
     paused = team.key(project, name="Nightly backup", allowed_ips=["192.0.2.0/24"])
     team.owner.patch(f"/v1/api-keys/{paused.id}", {"enabled": False}).ok()
+    next_week = timestamp(datetime.now(UTC) + timedelta(days=7))
     busy = [
-        (team.key(project, name="EU exports", env_name="production", expires_at="2099-06-30T12:00:00Z"), 40),
+        (team.key(project, name="EU exports", env_name="production", expires_at=next_week), 40),
         (team.rotate(team.key(project, name="Billing worker", by=people["Kit Vale"])), 900),
         (team.key(project, name="Mobile app", permissions=["jobs:*"]), 2100),
         (team.key(project, name="Storefront", permissions=["jobs:read"]), 4800),
@@ -203,7 +224,7 @@ def _seed_usage(org_id, project_id, key_id, a_day):
     dice = random.Random(a_day)
     for ago in range(30):
         day, count = datetime.now(UTC) - timedelta(days=ago), int(a_day * dice.uniform(0.45, 1.3) * (1 - ago / 50))
-        days = {f"{day:%Y-%m-%d}": Counter(verifications=count)}
+        days = {f"{day:%Y-%m-%d}": Counter(verifications=count, refused_rate=count // dice.choice((6, 40, 90, 200)))}
         usage = new_usage(Place(org_id, project_id, "live"), key_id, f"{day:%Y-%m}", days)
         dynamo.start_update(*addition_of(usage)).result()
 
@@ -223,7 +244,7 @@ def awkward_colours(page, api, root, mailbox, configure):
     sign_in(page, new_team(api).owner)
     for color in ("#ffff00", "#ffffff", "#000000", "#777777"):
         root.apply(name="Acme", color=color)
-        page.goto("/dashboard/members")
+        page.goto("/dashboard/settings")
         yield f"colour {color[1:]}"
 
 

@@ -2,7 +2,7 @@
 
 from urllib.parse import urljoin
 
-from tests.browser.driving import click, fill, sign_in
+from tests.browser.driving import click, fill, open_menu, sign_in
 from tests.oauth.conftest import PRODUCT
 from tests.support.oauth import CALLBACK, LOGOUT, LOOPBACK, answer_in, new_agent, new_app
 from tests.support.world import new_team
@@ -64,7 +64,7 @@ def _grants(page, api):
     agent.redeem(answer_in(page.url)["code"]).ok()
     page.goto("/dashboard/agents")
     yield "AI agents"
-    click(page, "Disconnect Research Helper")
+    click(open_menu(page, "Research Helper"), "Disconnect Research Helper")
     yield "dialog to disconnect an agent"
     page.goto("/dashboard/account")
     yield "account with connected apps"

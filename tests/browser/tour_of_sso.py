@@ -13,6 +13,7 @@ _CLAIMS = "http://schemas.xmlsoap.org/ws/2005/05/identity/claims"
 def single_sign_on(page, api, root, mailbox, configure):
     team = new_team(api, email="ana@northwind.example", org_name="Northwind", display_name="Ana Ruiz")
     sign_in(page, team.owner)
+    follow(page, "Settings")
     follow(page, "Single sign-on")
     yield "SSO not in the plan"
     team.upgrade()

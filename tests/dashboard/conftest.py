@@ -11,5 +11,5 @@ def owner(api, team):
 @pytest.fixture
 def pages(team):
     """Every page that has the sidebar."""
-    of_org = ("projects", "api-keys", "members", "usage", "audit", "settings")
-    return [f"/dashboard/{each}" for each in (*of_org, *(f"projects/{team.default}/{page}" for page in of_org[1:]))]
+    of_org = ("projects", "plan", "overview", "api-keys", "members", "usage", "audit", "settings")
+    return [f"/dashboard/{each}" for each in (*of_org, *(f"projects/{team.default}/{page}" for page in of_org[2:]))]

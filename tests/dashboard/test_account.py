@@ -37,37 +37,37 @@ def test_signing_out_ends_one_sign_in_and_the_account_page_ends_all(api, team, o
 
 def test_an_email_changes_by_a_post_from_its_link_after_signing_in(api, team, owner, mailbox):
     email = new_email()
-    assert f"Changes to {email}" in owner.get(ACCOUNT).submit("email", email=email, password=PASSWORD).text
+    assert f"To change to {email}" in owner.get(ACCOUNT).submit("email", email=email, password=PASSWORD).text
     login = Visitor(api).get(link_in(mailbox(email)[0]))
-    assert "Sign in to confirm your email" in login.text
+    assert "Sign in to verify your email" in login.text
     landing = login.submit("login", email=team.owner.email, password=PASSWORD)
     assert signing_in(api, email).status == 401
-    assert f"{email} Confirmed" in landing.submit("confirm").text
+    assert f"{email} Verified" in landing.submit("confirm").text
     assert signing_in(api, email).status == 200
 
 
 def test_taking_back_a_change_of_email_promises_no_link(team, owner):
     page = owner.get(ACCOUNT).submit("email", email=new_email(), password=PASSWORD)
-    assert "The change of email is cancelled" in page.submit("email", email=team.owner.email, password=PASSWORD).text
+    assert "Email change cancelled" in page.submit("email", email=team.owner.email, password=PASSWORD).text
 
 
 def test_someone_elses_link_confirms_nothing(team, owner, mailbox):
     stranger = team.join("member")
     page = owner.get(link_in(mailbox(stranger.email)[-1])).submit("confirm")
     assert ("This link does not work" in page.text, page.offers) == (True, {"resend"})
-    assert "Not confirmed" in owner.get(ACCOUNT).text
+    assert "Not verified" in owner.get(ACCOUNT).text
 
 
 def test_where_proof_is_required_sign_up_leads_to_it_and_then_to_a_key(api, configure, mailbox):
     configure(EmailProof="required")
     visitor, email = Visitor(api), new_email()
     waiting = visitor.get("/dashboard/signup").submit("signup", email=email, password=PASSWORD)
-    assert f"Follow the link that we sent to {email}" in waiting.text
+    assert f"Open the link that we sent to {email}" in waiting.text
     keys = visitor.get("/dashboard/api-keys")
-    assert ("Your email is not confirmed" in keys.text, keys.submit("mint", name="Early").status) == (True, 403)
+    assert ("Your email is not verified" in keys.text, keys.submit("mint", name="Early").status) == (True, 403)
 
     waiting.submit("resend")
-    assert "not confirmed" not in visitor.get(link_in(mailbox(email)[1])).submit("confirm").text
+    assert "not verified" not in visitor.get(link_in(mailbox(email)[1])).submit("confirm").text
     assert keys.submit("mint", name="Now").secret
 
 
@@ -77,7 +77,7 @@ def test_where_proof_is_required_an_invitee_joins_after_it(api, team, configure,
     configure(EmailProof="required")
     visitor.get(f"/dashboard/invite?token={invite['token']}").submit("signup", password=PASSWORD)
     assert visitor.get("/dashboard").url == "/dashboard/verify-email"
-    assert team.default in visitor.get(link_in(mailbox(email)[-1])).submit("confirm").text
+    assert f"/dashboard/orgs/{team.id}/members" in visitor.get(link_in(mailbox(email)[-1])).submit("confirm").links
 
 
 @pytest.fixture
@@ -138,7 +138,7 @@ def test_an_account_that_owns_nothing_is_deleted_even_from_no_org(api, team, own
     visitor = Visitor(api).signed_in(member)
     team.remove(member)
     assert visitor.get(ACCOUNT).submit("delete", confirm="yes").invalid == ["confirm"]
-    assert "Your account is deleted" in visitor.get(ACCOUNT).submit("delete", confirm="delete my account").text
+    assert "Your account has been deleted" in visitor.get(ACCOUNT).submit("delete", confirm="delete my account").text
     assert signing_in(api, member.email).status == 401
 
 

@@ -55,7 +55,7 @@ def test_every_action_that_a_customers_log_can_hold_has_a_sentence():
 def test_a_projects_admin_is_not_told_the_name_of_an_org_key(api, team):
     team.key(team.default, by=team.first_key, name="Child")
     log = Visitor(api).signed_in(team.join("admin", team.default)).get(f"/dashboard/projects/{team.default}/audit")
-    assert "An organization key created the key Child" in log.text
+    assert "A key for all projects created the key Child" in log.text
 
 
 def test_what_users_typed_cannot_become_a_formula_in_the_export(api, team, owner):

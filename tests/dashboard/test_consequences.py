@@ -7,10 +7,10 @@ def test_removing_a_member_lists_their_keys_and_revokes_the_ticked_ones(team, ow
     leaver, elsewhere = team.join("admin"), team.project(name="Elsewhere")
     kept, ticked = team.key(by=leaver, name="Kept"), team.key(elsewhere, by=leaver, name="Ticked")
     dialog = owner.get("/dashboard/members").opening("remove", leaver.id)
-    assert all(each in dialog.text for each in ("Kept Organization key", "Ticked Elsewhere"))
+    assert all(each in dialog.text for each in ("Kept All projects", "Ticked Elsewhere"))
     assert "First key" not in dialog.text
 
-    assert "removed, along with 1 key" in dialog.submit("remove", leaver.id, revoke=[ticked.id]).text
+    assert "and revoked 1 key" in dialog.submit("remove", leaver.id, revoke=[ticked.id]).text
     assert [key.verify().status for key in (kept, ticked)] == [200, 401]
     assert leaver.id not in team.roles_on(team.default)
 
@@ -30,7 +30,7 @@ def test_promoting_a_project_of_the_other_environment_names_the_keys_that_stop(t
     team.key(name="Live one", environment="live"), team.key(team.default, name="Pinned")
     projects = owner.get("/dashboard/projects")
     assert "will stop" not in projects.opening("promote", test).text
-    dialog = projects.opening("promote", live)
+    dialog = owner.get("/dashboard/projects?environment=live").opening("promote", live)
     assert [name in dialog.text for name in ("First key", "Live one", "Pinned")] == [True, False, False]
     dialog.submit("promote", live)
     assert team.first_key.verify().status == 401

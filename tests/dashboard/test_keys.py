@@ -22,7 +22,10 @@ def test_keys_are_newest_first_and_dead_ones_wait_to_be_asked_for(team, owner, c
         for status in ("", "revoked", "all")
     }
     assert listed[""] == [newer.id, older.id, team.first_key.id]
-    assert (listed["revoked"], listed["all"]) == ([revoked.id], [expired.id, newer.id, revoked.id, older.id])
+    assert (listed["revoked"], listed["all"]) == (
+        [revoked.id],
+        [expired.id, newer.id, revoked.id, older.id, team.first_key.id],
+    )
 
 
 def test_a_prefix_finds_its_key_in_another_project_but_only_for_who_may_list_it(api, team, owner):
@@ -94,7 +97,7 @@ def test_access_is_full_or_what_is_ticked(product, api, owner):
         "mint", name="Low", role="viewer", access="restricted", permissions=["jobs:write"]
     )
     assert "role does not include" in too_low.text.partition("Create a key")[2].partition("Cancel")[0]  # in the dialog
-    assert "Tick at least one" in full.submit("mint", name="Nothing", access="restricted").text
+    assert "Select at least one" in full.submit("mint", name="Nothing", access="restricted").text
 
 
 def test_an_edit_leaves_alone_what_was_not_edited(product, team, owner):
@@ -116,9 +119,9 @@ def test_the_dialog_offers_the_teams_options_and_the_curl_goes_to_their_api(prod
     assert {"allowed_ips", "env_name", "cell_scopes"} & page.form("mint").keys() == {"allowed_ips"}
     page = page.submit("mint", name="Key")
     assert f"curl 'https://api.acme.example/jobs?a=1&b' \\ -H \"Authorization: Bearer {page.secret}\"" in page.text
-    assert "Bearer $API_KEY" in owner.get(page.url).text
+    assert "Bearer $API_KEY" in owner.get("/dashboard").text
     team.first_key.using(page.secret).verify().ok()
-    assert "Make a request" not in owner.get(page.url).text
+    assert "Make a request" not in owner.get("/dashboard").text
 
 
 def test_a_search_ignores_accents_in_the_api_too(team, owner):
@@ -143,13 +146,13 @@ def test_the_offered_curl_works_for_a_key_with_allowed_addresses(own_stack, api,
 def test_editing_a_key_warns_that_a_limit_ends_its_management_rights(own_stack, root, team, owner):
     root.apply(permissions={"jobs:read": {"role": "viewer"}})
     page = owner.get(f"/dashboard/api-keys/{team.first_key.id}")
-    assert ("A key with any limit cannot change" in page.text, "Access Full" in page.text) == (True, True)
+    assert ("A key with any restriction cannot manage" in page.text, "Access Full" in page.text) == (True, True)
     page = page.submit("edit", team.first_key.id, rate_limit_per_minute="5")
     assert "Access Every permission of its role" in page.text
-    assert "managing keys and people too" not in page.text
+    assert "including managing keys and people" not in page.text
 
 
 def test_a_projects_page_shows_the_first_key_to_those_who_may_list_org_keys(api, team, owner):
     address, guest = f"/dashboard/projects/{team.default}/api-keys", team.join("admin", team.default)
-    assert (keys_on(owner.get(address)), "No keys here yet" in owner.get(address).text) == ([team.first_key.id], False)
+    assert (keys_on(owner.get(address)), "No test keys yet" in owner.get(address).text) == ([team.first_key.id], False)
     assert keys_on(Visitor(api).signed_in(guest).get(address)) == []

@@ -27,13 +27,13 @@ def test_a_full_tier_offers_no_create_and_explains_a_late_one(team, owner):
 
 
 def test_the_pill_filters_the_switcher_and_presets_create_and_changes_no_right(team, owner):
-    live = f"/dashboard/projects/{team.project(environment='live')}"
+    live = f"/dashboard/projects/{team.project(environment='live')}?section=members"
     assert live not in owner.get("/dashboard/members").links
     assert owner.get(live).status == 200
 
     page = owner.get("/dashboard/members").submit("environment", environment="live")
     assert (owner.cookies["codespar_env"], page.url) == ("live", f"/dashboard/orgs/{team.id}/members")
-    assert (live in page.links, f"/dashboard/projects/{team.default}" in page.links) == (True, False)
+    assert (live in page.links, f"/dashboard/projects/{team.default}?section=members" in page.links) == (True, False)
     assert owner.get("/dashboard/projects").form("create")["environment"] == "live"
 
 
@@ -52,7 +52,7 @@ def test_a_key_is_minted_rotated_and_revoked_and_no_reload_repeats_that(api, tea
     assert minted.submit("rotate", verified["key_id"]).secret == rotated.secret  # the same post, sent again
     assert [api.using(each.secret).get("/v1/verify").status for each in (minted, rotated)] == [200, 200]
 
-    assert "rotate" not in rotated.submit("revoke", verified["key_id"]).offers
+    assert "Worker" not in rotated.submit("revoke", verified["key_id"]).text.partition("is revoked")[2]
     assert api.using(rotated.secret).get("/v1/verify").status == 401
     assert "revoked the key Worker" in owner.get(f"/dashboard/projects/{team.default}/audit").text
 
@@ -66,7 +66,7 @@ def test_an_org_key_is_preset_to_the_projects_environment_and_can_be_toggled(own
 def test_a_projects_people(team, owner):
     member, email = team.join("member"), new_email()
     page = owner.get(f"/dashboard/projects/{team.default}/members").submit("override", member.id, role="admin")
-    assert "Admin Here only; a member elsewhere" in page.text
+    assert "Admin Default Member in other projects" in page.text
     page = page.submit("reset", member.id).submit("remove", member.id)
     assert member.id not in team.roles_on(team.default)
     page = page.submit("override", role="viewer").submit("transfer", member.id, confirm="default")
@@ -93,7 +93,7 @@ def test_project_settings_are_saved_and_show_in_the_log(team, owner):
     page.submit("general", retry_backoff_policy="fixed").submit("general", monthly_quota="500")
     saved = team.owner.get(f"/v1/projects/{team.default}").ok()
     assert (saved["envs"], saved["monthly_quota"]) == (["eu", "us"], 500)
-    assert "Requests a month: not set → 500" in owner.get(f"/dashboard/projects/{team.default}/audit").text
+    assert "Requests per month: not set → 500" in owner.get(f"/dashboard/projects/{team.default}/audit").text
 
 
 def test_a_form_acts_on_the_org_that_it_was_drawn_for(api, team, owner):
@@ -119,8 +119,8 @@ def test_a_role_is_offered_only_what_it_may_do(api, team, pages):
         assert {visitor.get(link).status for link in links} == {200}
         return len(shown), set().union(*(page.offers for page in shown))
 
-    assert offered(team.join("viewer", team.default)) == (5, {"leave"})
-    assert offered(team.join("member")) == (7, {"leave"})
+    assert offered(team.join("viewer", team.default)) == (7, {"leave"})
+    assert offered(team.join("member")) == (10, {"leave"})
     admin = team.join("admin")
     assert {"rename", "delete", "transfer"}.isdisjoint(offered(admin)[1])
     assert Visitor(api).signed_in(admin).get(f"/dashboard/projects/{team.default}/settings").offers == set()
@@ -141,3 +141,13 @@ def test_no_page_shows_a_name_from_the_api(team, owner, pages):
     shown.append(owner.get(f"/dashboard/projects/{team.default}/settings").submit("general", envs="staging, staging"))
     ours = r"\b(?!csk_|prj_|org_)[a-z]+_[a-z_]+\b|\b(?:[Oo]rgs?|[Ee]nvs?|[Tt]ier|[Oo]verride|[Mm]int|[Pp]inned|stage)\b"
     assert [word for page in shown for word in re.findall(ours, page.text)] == []
+
+
+def test_someone_who_was_removed_is_told_so(api):
+    team = new_team(api, org_name="Northwind", display_name="Ana")
+    link = f"/dashboard/invite?token={team.invite(new_email(), 'member')['token']}"
+    assert "Ana invited you to join Northwind as a member." in Visitor(api).get(link).text
+    removed, leaver = team.join("member"), team.join("member")
+    team.remove(removed)
+    assert "You were removed from Northwind" in Visitor(api).holding(removed).get("/dashboard").text
+    assert "removed" not in Visitor(api).holding(leaver).get("/dashboard/settings").submit("leave").text

@@ -54,7 +54,7 @@ def test_an_invite_says_when_the_provider_vouches_for_no_email(api, team, provid
     visitor, email = Visitor(api), new_email()
     link = f"/dashboard/invite?token={team.invite(email, 'member')['token']}"
     page = visitor.get(way_back(visitor, provider, link, email=email, email_verified=False))
-    assert ("has not confirmed an email" in page.text, "accept" in page.offers) == (True, False)
+    assert ("has not verified your email" in page.text, "accept" in page.offers) == (True, False)
 
 
 @pytest.mark.parametrize(
@@ -77,10 +77,10 @@ def test_only_the_browser_that_left_can_come_back_and_no_stray_request_spoils_th
     visitor = Visitor(api)
     back = way_back(visitor, provider)
     assert "started in another browser" in Visitor(api).get(back).text
-    assert "not for a sign-in that was started" in visitor.get(back + "x").text
+    assert "was not started in this browser" in visitor.get(back + "x").text
     assert visitor.get(back.replace("/oidc/", "/github/")).status == 401
     assert (visitor.send("HEAD", back).status, is_signed_in(visitor)) == (200, False)
-    assert visitor.get(back).url == "/dashboard/projects"
+    assert visitor.get(back).url == "/dashboard/overview"
 
 
 def test_a_code_works_once_and_not_late(api, provider, clock):
@@ -92,13 +92,13 @@ def test_a_code_works_once_and_not_late(api, provider, clock):
 
     back = way_back(copy, provider)
     clock.forward(minutes=16)
-    assert "took too long" in copy.get(back).text
+    assert "has expired" in copy.get(back).text
 
 
 @pytest.mark.parametrize("elsewhere", ["https://example.org/", "//example.org", "/dashboard/..//example.org"])
 def test_the_return_address_is_never_off_the_site(api, provider, elsewhere):
     visitor = Visitor(api)
-    assert visitor.get(way_back(visitor, provider, f"/dashboard/login?next={elsewhere}")).url == "/dashboard/projects"
+    assert visitor.get(way_back(visitor, provider, f"/dashboard/login?next={elsewhere}")).url == "/dashboard/overview"
 
 
 def test_a_provider_that_is_down_can_be_tried_again(api, provider):
@@ -116,7 +116,7 @@ def test_a_client_secret_is_sent_as_the_provider_asks(api, provider, configure, 
     stored = engine_client("secretsmanager").create_secret(Name=secrets.token_hex(8), SecretString="s3cret: +/%\n")
     configure(OidcClientSecretArn=stored["ARN"])
     visitor = Visitor(api)
-    assert visitor.get(way_back(visitor, provider)).url == "/dashboard/projects"
+    assert visitor.get(way_back(visitor, provider)).url == "/dashboard/overview"
 
 
 def test_github_gives_the_user_of_its_bearer_token_and_refuses_a_wrong_code(api, github):
@@ -129,7 +129,7 @@ def test_github_gives_the_user_of_its_bearer_token_and_refuses_a_wrong_code(api,
         )
 
     assert "did not accept this sign-in" in visitor.get(back().replace("code=", "code=x")).text
-    assert project["id"] in visitor.get(back()).text
+    assert f"/dashboard/projects/{project['id']}?section=overview" in visitor.get(back()).links
 
 
 def test_with_passwords_off_no_page_asks_for_one_and_no_form_takes_one(api, team, owner, provider, configure):
@@ -141,7 +141,7 @@ def test_with_passwords_off_no_page_asks_for_one_and_no_form_takes_one(api, team
         assert (page.offers, "Continue with single sign-on" in page.text) == (set(), True)
     refused = [visitor.get(f"/dashboard/{each}-password") for each in ("forgot", "reset")]
     refused.append(earlier.submit("login", email=team.owner.email, password=PASSWORD))
-    assert {(page.status, "Passwords are turned off" in page.text) for page in refused} == {(403, True)}
+    assert {(page.status, "Password sign-in is turned off" in page.text) for page in refused} == {(403, True)}
     assert not is_signed_in(owner)
 
 

@@ -50,7 +50,7 @@ def test_a_form_from_before_a_new_sign_in_is_drawn_again_and_then_works(api, tea
     old = owner.get("/dashboard/projects")
     again = owner.signed_in(team.join("admin")).post(old.url, old.form("create") | {"name": "Kept", "slug": "kept"})
     assert (again.status, "signed in again" in again.text, len(team.owner.every("/v1/projects"))) == (403, True, 1)
-    assert "Kept is created" in again.submit("create").text
+    assert "Created Kept" in again.submit("create").text
 
 
 def test_the_forms_of_earlier_releases_still_work(team, owner):
@@ -59,11 +59,12 @@ def test_the_forms_of_earlier_releases_still_work(team, owner):
     owner.post(f"/dashboard/projects/{team.default}/settings", fields | {"do": "limits", "monthly_quota": "7"})
     saved = team.owner.get(f"/v1/projects/{team.default}").ok()
     assert (saved["monthly_quota"], len(saved["envs"])) == (7, 3)
-    assert owner.post("/dashboard", fields | {"do": "org", "target": team.id}).url.endswith(f"{team.id}/projects")
+    assert owner.post("/dashboard", fields | {"do": "org", "target": team.id}).url.endswith(f"{team.id}/overview")
 
 
 def test_a_form_undoes_no_change_that_was_made_since_it_was_drawn(team, owner):
     project, org = f"/v1/projects/{team.default}", f"/v1/orgs/{team.id}"
+    team.owner.patch(project, {"envs": ["development", "production", "staging"]}).ok()
     settings = owner.get(f"/dashboard/projects/{team.default}/settings")
     projects, org_settings = owner.get("/dashboard/projects"), owner.get("/dashboard/settings")
     team.owner.patch(project, {"slug": "moved", "envs": ["staging", "production", "eu"], "monthly_quota": 5}).ok()

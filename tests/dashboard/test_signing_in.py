@@ -6,7 +6,7 @@ from tests.support.world import PASSWORD, new_email, new_team
 
 def test_sign_up_shows_the_first_key_once(api):
     page = Visitor(api).get("/dashboard/signup").submit("signup", email=new_email(), password=PASSWORD)
-    assert page.url == "/dashboard/api-keys"
+    assert page.url == "/dashboard/overview"
     api.using(page.secret).get("/v1/verify").ok()
     assert page.secret not in page.visitor.get(page.url).text
 
@@ -29,7 +29,7 @@ def test_signing_in_leads_to_the_page_that_was_asked_for(api, team):
 @pytest.mark.parametrize("elsewhere", ["https://example.org/", "//example.org", "/dashboard/%0d%0ax"])
 def test_no_link_can_send_a_person_elsewhere(api, team, elsewhere):
     login = Visitor(api).get(f"/dashboard/login?next={elsewhere}")
-    assert login.submit("login", email=team.owner.email, password=PASSWORD).url == "/dashboard/projects"
+    assert login.submit("login", email=team.owner.email, password=PASSWORD).url == "/dashboard/overview"
 
 
 def test_signing_out_ends_the_session_itself(api, owner):
@@ -44,8 +44,8 @@ def test_a_password_is_reset_from_the_mailed_link(api, team, mailbox):
     visitor.get("/dashboard/forgot-password").submit("request", email=team.owner.email)
     link = visitor.get(f"/dashboard/reset-password?token={mailbox(team.owner.email)[0].token}")
     login = link.submit("reset", password="another passphrase")
-    assert login.submit("login", email=team.owner.email, password="another passphrase").url == "/dashboard/projects"
-    assert "wrong, used or expired" in link.submit("reset", password="a third passphrase").text
+    assert login.submit("login", email=team.owner.email, password="another passphrase").url == "/dashboard/overview"
+    assert "works only once" in link.submit("reset", password="a third passphrase").text
 
 
 def landing(invite):
@@ -58,7 +58,7 @@ def test_an_invite_is_accepted_without_an_account_even_on_a_closed_stage(api, te
     page = (
         Visitor(api).get(landing(team.invite(new_email(), "viewer", team.default))).submit("signup", password=PASSWORD)
     )
-    assert (page.url, "You have joined" in page.text) == (f"/dashboard/projects/{team.default}/members", True)
+    assert (page.url, "You have joined" in page.text) == (f"/dashboard/projects/{team.default}/overview", True)
 
 
 def test_an_invite_is_accepted_with_an_account_by_a_post_and_not_by_the_link(api, team, owner):
@@ -83,4 +83,4 @@ def test_a_person_with_no_org_is_led_to_make_one(api, team):
     person = team.join("member")
     page = Visitor(api).signed_in(person).get("/dashboard/settings").submit("leave")
     assert page.url == "/dashboard/orgs/new"
-    assert "Mine is created" in page.submit("create", name="Mine").text
+    assert "Created Mine" in page.submit("create", name="Mine").text

@@ -22,6 +22,8 @@ class _Document(HTMLParser):
             self._form = {"action": attributes.get("action")}
             if attributes.get("method") == "post":
                 self.forms.append(self._form)
+        elif tag == "input" and "name" not in attributes:
+            pass
         elif tag == "input" and attributes["type"] == "checkbox":
             self._form.setdefault(attributes["name"], []).extend([attributes["value"]] * ("checked" in attributes))
         elif tag == "input" and (attributes["type"] != "radio" or "checked" in attributes):

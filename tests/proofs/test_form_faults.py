@@ -247,16 +247,13 @@ def test_every_form_is_listed():
     listed = {handler_of(page_of(address, do), do) for _, address, do, _, _ in FORMS}
     every = {handler_of(page, do) for page in site.pages for do in page.actions}
     only_read = {"switch_org", "start_connecting", "give_code", "deny", "use_another_account"}
+    only_read.add("revoke_selected")  # it commits once for each key, and has a test of its own below
     only_read.add("verify_domain")  # its write is that of the route, and it needs a DNS server
     assert {handler.__name__ for handler in every - listed} == only_read
 
 
-def test_a_removal_that_fails_midway_keeps_the_person_until_their_keys_are_revoked(scene, cold_start):
-    post = scene.filled_in("owner", "/dashboard/members", "remove", "{member}", {"revoke": "{key}"})
-
-    def state():
-        return scene.members_key.verify().status, scene.blanks["member"] in scene.team.roles_on(scene.team.default)
-
+def states_after_failing_midway(post, state, cold_start, final):
+    """A form that commits more than once may stop between two commits. Sent again, it must finish."""
     cold_start()
     with undone(), wiretap.record() as calls:
         post()
@@ -268,5 +265,26 @@ def test_a_removal_that_fails_midway_keeps_the_person_until_their_keys_are_revok
                 first = post()
             seen.add(state())
             last = post() if first.status == 503 else first
-            assert (last.status, state()) == (303, (401, False))
+            assert (last.status, state()) == (303, final)
+    return seen
+
+
+def test_a_removal_that_fails_midway_keeps_the_person_until_their_keys_are_revoked(scene, cold_start):
+    post = scene.filled_in("owner", "/dashboard/members", "remove", "{member}", {"revoke": "{key}"})
+
+    def state():
+        return scene.members_key.verify().status, scene.blanks["member"] in scene.team.roles_on(scene.team.default)
+
+    seen = states_after_failing_midway(post, state, cold_start, final=(401, False))
     assert seen == {(200, True), (401, True), (401, False)}
+
+
+def test_revoking_several_keys_never_says_that_it_is_done_before_it_is(scene, cold_start):
+    address = "/dashboard/api-keys?open=revoke-selected&selected={key}&selected={disabled_key}"
+    post = scene.filled_in("owner", address, "revoke-selected", "", {})
+
+    def state():
+        keys = (scene.team.owner.get(f"/v1/api-keys/{scene.blanks[name]}").ok() for name in ("key", "disabled_key"))
+        return sum(key["status"] == "revoked" for key in keys)
+
+    assert states_after_failing_midway(post, state, cold_start, final=2) == {0, 1, 2}

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import browsers_at, chromium, click, in_dialog, sign_in
+from tests.browser.driving import browsers_at, chromium, click, follow, in_dialog, open_menu, sign_in
 from tests.support.world import PASSWORD, new_email
 
 
@@ -33,20 +33,21 @@ def test_from_sign_up_through_a_key_a_rotation_and_an_invite_to_a_delete(server,
     page.get_by_role("link", name="Projects", exact=True).click()
     in_dialog(page, "Create project", "Create", name="Shop", slug="shop")
     page.get_by_role("main").get_by_role("link", name="Shop", exact=True).click()
+    follow(page, "API keys")
     in_dialog(page, "Create key", "Create", name="Worker")
     click(page, "Copy")
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
     first = page.evaluate("navigator.clipboard.readText()")
     assert verify(first).ok()["project_slug"] == "shop"
 
-    in_dialog(page, "Rotate Worker", "Rotate key")
+    in_dialog(open_menu(page, "Worker"), "Rotate Worker", "Rotate key")
     second = page.locator("#secret").inner_text()
     page.reload()
     expect(page.locator("#secret")).to_have_count(0)
     expect(page.get_by_text("Previous secret")).to_contain_text("23 h 59 min")
     assert (bool(verify(first).ok()["grace_expires_at"]), verify(second).ok()["grace_expires_at"]) == (True, None)
 
-    page.get_by_role("link", name="Members", exact=True).click()
+    page.get_by_role("link", name="People", exact=True).click()
     in_dialog(page, "Invite", "Send invite", email=new_email())
     guest = new_page()
     guest.goto(page.locator("#secret").inner_text())
@@ -55,10 +56,10 @@ def test_from_sign_up_through_a_key_a_rotation_and_an_invite_to_a_delete(server,
     expect(guest.get_by_role("status")).to_have_text("You have joined Shop.")
 
     page.get_by_role("link", name="Projects", exact=True).click()
-    in_dialog(page, "Delete Shop", "Delete project", confirm="shop")
+    in_dialog(open_menu(page, "Shop"), "Delete Shop", "Delete project", confirm="shop")
     assert verify(second).status == 401
     guest.goto("/dashboard")
-    expect(guest.get_by_text("No projects for you yet")).to_be_visible()
+    expect(guest.get_by_text("Ask an admin to add you to a project")).to_be_visible()
 
 
 def test_a_key_is_minted_by_keyboard_alone(team, new_page):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from tenantry.base import ids
 from tenantry.records.audit import AuditEntry
+from tenantry.records.stage.product import Product
 from tenantry.records.tenancy.members import NO_ACCESS
 
 from . import wording
@@ -32,21 +33,21 @@ _LABELS = {
     "allowed_ips": "Allowed IP addresses",
     "prefix": "Key",
     "expires_at": "Expires",
-    "rate_limit_per_minute": "Requests a minute",
-    "monthly_quota": "Requests a month",
+    "rate_limit_per_minute": "Requests per minute",
+    "monthly_quota": "Requests per month",
     "sign_in_policy": "Sign-in policy",
     "sso_exempt": "Exempt from SSO",
     "issuer": "Identity provider",
     "untested_issuer": "Identity provider to test",
     "certificates": "Certificates",
-    "default_role": "Role of new people",
+    "default_role": "Default role",
     "auto_join": "Everyone can join",
-    "revoke_keys_on_deprovision": "Revoke leavers' keys",
+    "revoke_keys_on_deprovision": "Revoke keys of people who leave",
     "active": "Active",
     "members": "Members",
-    "default_max_attempts": "Most attempts",
-    "retry_backoff_seconds": "First wait",
-    "retry_backoff_policy": "Later waits",
+    "default_max_attempts": "Maximum attempts",
+    "retry_backoff_seconds": "Initial delay",
+    "retry_backoff_policy": "Backoff",
     "amount": "Credits",
     "balance": "Balance",
     "reason": "Note",
@@ -60,14 +61,14 @@ _EVERYWHERE = {
     "key.rotated": Event("Key rotated", "rotated the key {target}", ("prefix",)),
     "key.revoked": Event("Key revoked", "revoked the key {target}"),
     "invite.created": Event("Invite sent", "invited {email} as {role}"),
-    "invite.accepted": Event("Invite accepted", "accepted the invite of {email}, as {role}"),
-    "invite.revoked": Event("Invite revoked", "revoked the invite of {email}"),
+    "invite.accepted": Event("Invite accepted", "accepted the invite for {email}, and joined as {role}"),
+    "invite.revoked": Event("Invite revoked", "revoked the invite for {email}"),
 }
 IN_PROJECT = _EVERYWHERE | {
     "override.set": Event("Role changed", "made {target} {role} of this project"),
-    "override.removed": Event("Role reset", "took back the role that {target} had in this project alone"),
+    "override.removed": Event("Role reset", "reset the project role of {target}"),
     "project.updated": Event("Settings changed", "changed the project's settings", _ALL),
-    "project.transferred": Event("Project handed over", "handed the project over to {owner_id}"),
+    "project.transferred": Event("Project transferred", "transferred the project to {owner_id}"),
 }
 IN_ORG = _EVERYWHERE | {
     "member.added": Event("Member joined", "joined as {role}"),
@@ -81,8 +82,8 @@ IN_ORG = _EVERYWHERE | {
     "credits.added": Event("Credits added", "changed the credit balance", ("amount", "balance", "reason")),
     "credits.low": Event("Credits low", "warned that credits are running low", ("balance",)),
     "credits.exhausted": Event("Credits used up", "warned that credits have run out", ("balance",)),
-    "quota.warning": Event("Requests nearly used up", "warned that {target} has used 80% of this month's requests"),
-    "quota.exceeded": Event("Requests used up", "warned that {target} has used all of this month's requests"),
+    "quota.warning": Event("Quota almost reached", "warned that {target} has used 80% of this month's requests"),
+    "quota.exceeded": Event("Quota reached", "warned that {target} has used all of this month's requests"),
     "domain.added": Event("Domain added", "added the domain {domain}"),
     "domain.verified": Event("Domain verified", "verified the domain {domain}"),
     "domain.removed": Event("Domain removed", "removed the domain {domain}"),
@@ -101,13 +102,13 @@ IN_ORG = _EVERYWHERE | {
     "directory_group.deleted": Event("Directory group deleted", "deleted the group {target}"),
     "org.created": Event("Organization created", "created the organization", _ALL),
     "org.updated": Event("Settings changed", "changed the organization's settings", _ALL),
-    "org.transferred": Event("Organization handed over", "handed the organization over to {owner_id}"),
+    "org.transferred": Event("Organization transferred", "transferred the organization to {owner_id}"),
 }
 _LONGEST_CELLS = 1000  # they are free-form JSON, and a page of them in full could pass what Lambda returns
 _UNNAMED = {
     "org": "the organization",
     "usr": "a deleted user",
-    "key": "an organization key",
+    "key": "a key for all projects",
     "prj": "a deleted project",
     "dir": "your directory",
     "idp": "your identity provider",
@@ -136,9 +137,11 @@ class Sentence:
         return "".join(words + name for words, name in self.parts)
 
 
-def sentence_for(entry: AuditEntry, names: Mapping[str, str]) -> Sentence:
+def sentence_for(entry: AuditEntry, names: Mapping[str, str], product: Product) -> Sentence:
     event = (IN_PROJECT | IN_ORG).get(entry.action) or Event("", "made a change")
     changes = _flattened(entry.changes)
+    if "tier" in changes:
+        changes["tier"] = {side: tier and product.name_of_plan(tier) for side, tier in changes["tier"].items()}
     latest = {name: change["from"] if change["to"] is None else change["to"] for name, change in changes.items()}
     blanks = {
         "target": latest.get("name") or name_of(entry.target_id, names),
@@ -178,9 +181,15 @@ def _deed_of(entry: AuditEntry, latest: Mapping[str, Any]) -> str | None:
     if "suspended" in latest:
         return "suspended the organization" if latest["suspended"] else "lifted the organization's suspension"
     if entry.action == "org.updated" and not latest.keys() & _LABELS.keys():
-        return "changed the organization's limits" if "limits" in latest else "updated its records of the organization"
+        return (
+            "changed the organization's limits" if "limits" in latest else "updated the organization's account details"
+        )
     if latest.get("role") == NO_ACCESS:
-        return "removed {target} from this project" if entry.action == "override.set" else "let {target} back in"
+        return (
+            "removed {target} from this project"
+            if entry.action == "override.set"
+            else "gave {target} access to this project again"
+        )
     if entry.actor_id == entry.target_id and entry.action in ("override.set", "member.updated"):
         return "became {role} of this project" if entry.project_id else "became {role}"
     return None

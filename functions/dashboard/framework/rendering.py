@@ -16,6 +16,7 @@ from tenantry.web.http import HttpResponse
 from .. import addresses, assets
 from ..display import charts, wording
 from ..display.brand import Look
+from ..display.options import uses_envs
 
 _SOURCES = jinja2.FileSystemLoader(Path(__file__).parents[1] / "templates")
 _COMPILED = Path(__file__).parents[1] / "compiled_templates"
@@ -75,7 +76,6 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(date=_date, date_and_time=_date_and_time, ago=_ago, left=_left, number="{:,}".format)
     environment.tests.update(passed=clock.has_passed)
-    environment.globals.update(
-        Action=Action, asset=assets.url_of, addresses=addresses, wording=wording, chart_ranges=charts.RANGES
-    )
+    environment.globals.update(Action=Action, asset=assets.url_of, addresses=addresses, wording=wording)
+    environment.globals.update(chart_ranges=charts.RANGES, counts_of=charts.counts_of, uses_envs=uses_envs)
     return environment

@@ -1,4 +1,7 @@
-"""What the sidebar shows, and what a visit to a page makes it remember."""
+"""What the sidebar shows, and what a visit to a page makes it remember.
+
+A page is about one project or about all of them. The Test/Live switch sets the mode, which filters the second kind.
+"""
 
 from dataclasses import dataclass
 
@@ -6,38 +9,44 @@ from tenantry.access.admission import Access, ProjectAccess
 from tenantry.access.gate import Gate
 from tenantry.base.errors import Code, Refusal
 from tenantry.features.projects.shortlist import Shortlist, shortlist
+from tenantry.records.tenancy.projects import Environment
 
 from .browser import Browser
 
 
 @dataclass(frozen=True)
 class Sidebar:
+    org: Access
     orgs: list[Access]
-    shortlist: Shortlist  # of the environment on the pill
-    active: ProjectAccess | None
+    shortlist: Shortlist
+    mode: Environment
+    active: ProjectAccess | None  # where a link leads that needs a project
+
+    @property
+    def projects(self) -> list[ProjectAccess]:
+        return self.shortlist.of(self.mode)
 
 
 def sidebar_for(gate: Gate, browser: Browser, access: Access) -> Sidebar:
     browser.prefer("tenantry_org", access.org.id)
-    active = active_project(gate, browser, access)
-    if active:  # the pill follows the open project
+    listed = shortlist(access)
+    active = _active_project(gate, browser, access, listed)
+    if active:  # the switch follows the open project
         browser.prefer("codespar_env", active.project.environment)
         browser.prefer("tenantry_project", active.project.id)
-    listed = shortlist(access, browser.environment)
-    if active is None and listed.projects:
-        active = _visible(gate, access, listed.projects[0].id)
-    return Sidebar(list(gate.orgs()), listed, active)
+    return Sidebar(gate.org(access.org.id), list(gate.orgs()), listed, browser.environment, active)
 
 
-def active_project(gate: Gate, browser: Browser, access: Access) -> ProjectAccess | None:
-    """The page's own. Else the one last visited or the org's default, if that agrees with the pill."""
+def _active_project(gate: Gate, browser: Browser, access: Access, listed: Shortlist) -> ProjectAccess | None:
+    """The page's own. Else the one last visited, the org's default or its oldest, whichever is of the chosen mode."""
     if isinstance(access, ProjectAccess):
         return access
+    chosen = browser.preference("codespar_env")
     for project_id in filter(None, (browser.preference("tenantry_project"), access.org.default_project_id)):
         found = _visible(gate, access, project_id)
-        if found and browser.preference("codespar_env") in (None, found.project.environment):
+        if found and chosen in (None, found.project.environment):
             return found
-    return None
+    return next((each for each in listed.projects if chosen in (None, each.project.environment)), None)
 
 
 def _visible(gate: Gate, access: Access, project_id: str) -> ProjectAccess | None:

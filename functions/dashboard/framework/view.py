@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -22,7 +22,8 @@ from ..display import brand
 from . import paging, rendering
 from .browser import Browser, Flash
 from .forms import Failure, Form
-from .sidebar import sidebar_for
+from .navigation import Navigation
+from .sidebar import Sidebar, sidebar_for
 
 T = TypeVar("T")
 Handler = Callable[["View"], HttpResponse]
@@ -38,7 +39,8 @@ class Visit:
     @property
     def here(self) -> str:
         """This page, with its search and its place in the list, but with no dialog open."""
-        return addresses.with_query(addresses.with_org(self.http.target, self.form["org"]), open=None, target=None)
+        address = addresses.with_org(self.http.target, self.form["org"])
+        return addresses.with_query(address, open=None, target=None, selected=None)
 
     def run(self, work: Callable[["View"], T], failure: Failure | None = None) -> T:
         """In a transaction of its own, again and again until it loses no race."""
@@ -53,6 +55,7 @@ class Visit:
 class View(Visit):
     gate: Gate
     failure: Failure | None
+    _sidebars: dict[str, Sidebar] = field(default_factory=dict)
 
     @property
     def product(self) -> Product:
@@ -96,12 +99,17 @@ class View(Visit):
     def scope(self) -> Access:
         return self.project() if "project_id" in self.path_ids else self.org()
 
-    def page(self, template: str, access: Access, **context: object) -> HttpResponse:
-        """A page with the sidebar around it."""
-        sidebar, here = sidebar_for(self.gate, self.browser, access), addresses.with_org(self.here, access.org.id)
-        return self.bare_page(
-            template, access=access, sidebar=sidebar, here=here, cutoffs=cutoffs_of(access), **context
-        )
+    def sidebar(self, access: Access) -> Sidebar:
+        if access.scope_id not in self._sidebars:
+            self._sidebars[access.scope_id] = sidebar_for(self.gate, self.browser, access)
+        return self._sidebars[access.scope_id]
+
+    def page(self, template: str, access: Access, within: str | None = None, **context: object) -> HttpResponse:
+        """A page with the sidebar around it. `within` is the list that it belongs to, if it has no link of its own."""
+        sidebar, here = self.sidebar(access), addresses.with_org(self.here, access.org.id)
+        navigation = Navigation(access, sidebar, self.product, within or here.partition("?")[0])
+        frame = {"access": access, "sidebar": sidebar, "navigation": navigation, "cutoffs": cutoffs_of(access)}
+        return self.bare_page(template, here=here, **frame, **context)
 
     def bare_page(self, template: str, **context: object) -> HttpResponse:
         common: dict[str, Any] = {

@@ -6,6 +6,7 @@ from .account import profile, two_factor
 from .apps import agents, authorize, device, logout
 from .enterprise import linking, scim_settings, sso_settings, sso_sign_in, step_up
 from .keys import first_call, key, key_list
+from .overview import overview
 from .people import org_members, project_members
 from .signing_in import connecting, invite, leaving, mailed_links, password, providers
 
@@ -18,7 +19,8 @@ site = Site(
         *(sso_sign_in.start, sso_sign_in.test, sso_sign_in.callback, linking.link, step_up.step_up),
         *(sso_settings.sso_settings, scim_settings.scim_settings),
         *(switching.home, switching.project, switching.switcher, projects.projects, project_settings.project_settings),
+        overview.overview,
         *(org.new_org, org.org_settings, org_members.org_members, project_members.project_members),
-        *(key_list.keys, key.key_page, first_call.has_been_used, usage.project_usage, usage.plan, audit.audit_log),
+        *(key_list.keys, key.key_page, first_call.has_been_used, usage.usage, usage.plan, audit.audit_log),
     ]
 )

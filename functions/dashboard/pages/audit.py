@@ -9,6 +9,7 @@ from tenantry.features.audit import names, usecases
 from tenantry.features.audit.inputs import AuditFilter
 from tenantry.features.members import in_org
 from tenantry.records.audit import AuditEntry
+from tenantry.records.stage.product import current_product
 from tenantry.web.http import HttpResponse
 
 from .. import addresses
@@ -40,7 +41,7 @@ def audit_log(view: View) -> HttpResponse:
 
 def told(access: Access, entries: Sequence[AuditEntry]) -> list[sentences.Sentence]:
     known = names.names_of(access, names.parties_of(entries))
-    return [sentences.sentence_for(entry, known) for entry in entries]
+    return [sentences.sentence_for(entry, known, current_product(access.tx)) for entry in entries]
 
 
 def _actors(access: Access, log: Sequence[sentences.Sentence]) -> dict[str, str]:

@@ -39,9 +39,9 @@ def save(view: View) -> HttpResponse:
         retry_policy=policy | form.changed(form.text, "retry_backoff_policy"),
     )
     if {key.env_name for key in _keys_that_would_stop(access, form)} - set(form.words("stop_keys")):
-        raise invalid("envs", "nothing is saved yet. Keys still use what you removed.")
+        raise invalid("envs", "nothing was saved, because some keys still use an environment that you removed.")
     usecases.update_project(access, changes)
-    return view.done("The settings are saved.")
+    return view.done("Settings saved.")
 
 
 def _envs_after(access: ProjectAccess, form: Form) -> list[str]:

@@ -11,7 +11,10 @@ from ..framework.view import View
 @page(*addresses.in_org("projects"))
 def projects(view: View) -> HttpResponse:
     access = view.org()
-    found = listing.list_projects(access, view.query(ProjectFilter, "q", "environment"))
+    if view.asked("environment") in ("test", "live"):
+        view.browser.prefer("codespar_env", view.asked("environment"))
+    in_mode = {} if view.asked("q") else {"environment": view.sidebar(access).mode}  # a search covers both modes
+    found = listing.list_projects(access, view.query(ProjectFilter, "q", **in_mode), with_total=False)
     promoted = next((each.project for each in found.views if each.project.id == view.opened("promote")), None)
     return view.page(
         "projects.html",
@@ -27,14 +30,15 @@ def projects(view: View) -> HttpResponse:
 @projects.on("create")
 def create(view: View) -> HttpResponse:
     created = usecases.create_project(view.org(), view.form.read(NewProject, "name", "slug", "environment")).project
-    return view.done(f"{created.name} is created.")
+    view.browser.prefer("codespar_env", created.environment)
+    return view.done(f"Created {created.name}.", addresses.of_org(created.org_id, "projects"))
 
 
 @projects.on("rename")
 def rename(view: View) -> HttpResponse:
     changes = view.form.read(ProjectChanges, **view.form.changed(view.form.text, "name", "slug"))
     renamed = usecases.update_project(view.gate.project(view.form["target"]), changes).project
-    return view.done(f"{renamed.name} is saved.")
+    return view.done(f"Saved {renamed.name}.")
 
 
 @projects.on("promote")
@@ -48,4 +52,4 @@ def delete(view: View) -> HttpResponse:
     access = view.gate.project(view.form["target"])
     view.form.confirm(access.project.slug)
     usecases.delete_project(access)
-    return view.done(f"{access.project.name} is deleted.")
+    return view.done(f"Deleted {access.project.name}.")

@@ -75,6 +75,10 @@ function unfold(field) {
 
 document.addEventListener("invalid", (event) => unfold(event.target), true);
 
+on("change", "[data-select-all]", (box) => {
+  for (const each of all("td.select > input")) each.checked = box.checked;
+});
+
 on("click", "[data-copy]", async (button) => {
   const source = document.getElementById(button.dataset.copy);
   try {
@@ -142,7 +146,7 @@ async function watch(sign, triesLeft = 300) {
   } else if (triesLeft && sign.isConnected) {
     setTimeout(watch, 2000, sign, answer ? triesLeft - 1 : triesLeft);
   } else {
-    sign.querySelector("h2").textContent = "No request yet. Reload this page to go on waiting.";
+    sign.querySelector("h2").textContent = "No request yet. Reload this page to keep waiting.";
   }
 }
 

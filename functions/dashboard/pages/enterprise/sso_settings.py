@@ -6,11 +6,12 @@ from tenantry.access.admission import Access
 from tenantry.access.callers import Person
 from tenantry.access.sign_in_policy import bar_for
 from tenantry.base import clock
+from tenantry.base.clock import Timestamp
 from tenantry.features.orgs import usecases as orgs
 from tenantry.features.orgs.inputs import OrgChanges
 from tenantry.features.sso import connections, domains
 from tenantry.features.sso.inputs import LARGEST_XML, NewConnection, NewDomain, SsoChanges
-from tenantry.features.sso.shapes import domain_shape, sso_shape
+from tenantry.features.sso.shapes import SsoSettings, domain_shape, sso_shape
 from tenantry.records.enterprise.sign_in_rules import rules_of
 from tenantry.web.http import HttpResponse
 
@@ -26,7 +27,6 @@ _WARN_BEFORE = 30 * clock.DAY
 def sso_settings(view: View) -> HttpResponse:
     access = view.org()
     sso = sso_shape(access)
-    last_expiry = max((each["expires_at"] for each in sso["certificates"]), default=None)
     return view.page(
         "sso.html",
         access,
@@ -34,7 +34,7 @@ def sso_settings(view: View) -> HttpResponse:
         domains=list(map(domain_shape, domains.list_domains(access))),
         guides=GUIDES,
         may_require_sso=_would_pass_sso_policy(access),
-        expires_at=last_expiry if last_expiry and last_expiry < clock.later(clock.now(), _WARN_BEFORE) else None,
+        expires_at=certificate_expiry(sso),
     )
 
 
@@ -59,7 +59,7 @@ def connect(view: View) -> HttpResponse:
     names = ("metadata_url", "metadata_xml", "issuer", "client_id", "client_secret")
     filled_in = {name: value for name in names if (value := view.form.optional(name))}
     sso = connections.connect(view.org(), view.form.read(NewConnection, type=view.form["target"], **filled_in))
-    return view.done("The connection is saved. Test it next." if sso.untested else "The connection is renewed.")
+    return view.done("Connection saved. Select Test sign-in to activate it." if sso.untested else "Connection updated.")
 
 
 @sso_settings.on("joining")
@@ -67,19 +67,25 @@ def save_joining(view: View) -> HttpResponse:
     connections.update(
         view.org(), view.form.read(SsoChanges, "default_role", auto_join=view.form["auto_join"] == "yes")
     )
-    return view.done("The settings are saved.")
+    return view.done("Settings saved.")
 
 
 @sso_settings.on("policy")
 def save_policy(view: View) -> HttpResponse:
     orgs.update_org(view.org(), view.form.read(OrgChanges, "sign_in_policy"))
-    return view.done("The sign-in policy is saved.")
+    return view.done("Sign-in policy saved.")
 
 
 @sso_settings.on("disconnect")
 def disconnect(view: View) -> HttpResponse:
     connections.disconnect(view.org())
     return view.done("SSO is off.")
+
+
+def certificate_expiry(sso: SsoSettings) -> Timestamp | None:
+    """Only once it is near."""
+    last = max((each["expires_at"] for each in sso["certificates"]), default=None)
+    return last if last and last < clock.later(clock.now(), _WARN_BEFORE) else None
 
 
 def _would_pass_sso_policy(access: Access) -> bool:

@@ -1,7 +1,6 @@
 """From a new key to its first request."""
 
 import shlex
-from collections.abc import Sequence
 
 from tenantry.records.credentials.keys import Key
 from tenantry.web.http import HttpResponse
@@ -16,11 +15,6 @@ from .key import open_key
 def has_been_used(view: View) -> HttpResponse:
     """The script asks this while the sign is waiting."""
     return HttpResponse(200 if open_key(view)[1].last_used_at else 204)
-
-
-def untried(keys: Sequence[Key]) -> Key | None:
-    """The key to suggest, for as long as none has been used."""
-    return None if any(key.last_used_at for key in keys) else next((key for key in keys if key.is_active), None)
 
 
 def curl(view: View, secret: str, key: Key | None) -> str:

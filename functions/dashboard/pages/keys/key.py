@@ -21,6 +21,7 @@ from . import key_fields
 @page(addresses.of_key("{key_id}"))
 def key_page(view: View) -> HttpResponse:
     access, key = open_key(view)
+    view.browser.prefer("codespar_env", key.environment)
     past = history.history_of(access, key)
     return view.page(
         "key.html",
@@ -40,7 +41,7 @@ def key_page(view: View) -> HttpResponse:
 def edit(view: View) -> HttpResponse:
     changes = view.form.changed(view.form.text, "name") | key_fields.controls(view.form)
     saved = usecases.update_key(*open_key(view), view.form.read(KeyChanges, **changes))
-    return view.done(f"{saved.name} is saved.")
+    return view.done(f"Saved {saved.name}.")
 
 
 @key_page.on("disable")
@@ -50,7 +51,7 @@ def disable(view: View) -> HttpResponse:
 
 @key_page.on("enable")
 def enable(view: View) -> HttpResponse:
-    return view.done(f"{usecases.update_key(*open_key(view), KeyChanges(enabled=True)).name} works again.")
+    return view.done(f"{usecases.update_key(*open_key(view), KeyChanges(enabled=True)).name} is enabled.")
 
 
 @key_page.on("rotate")
@@ -72,5 +73,5 @@ def open_key(view: View) -> tuple[Access, Key]:
 
 
 def secret_flash(message: str, secret: str | None, new_key_id: str | None = None) -> Flash:
-    hint = "Copy it now and keep it somewhere safe. It will not be shown again."
+    hint = "Copy this key now and store it somewhere safe. You will not see it again."
     return Flash(message, secret, hint, new_key_id=new_key_id)

@@ -49,7 +49,7 @@ def controls(form: Form) -> dict[str, object]:
     drawn = form.words("was.permissions") if form["was.access"] == "restricted" else None
     if (ticked and set(ticked)) != (drawn and set(drawn)):
         if ticked == []:
-            raise invalid("access", "tick at least one permission.")
+            raise invalid("access", "select at least one permission.")
         found["permissions"] = ticked
     return found
 
@@ -62,5 +62,5 @@ def _expiry(form: Form) -> str | None:
     if choice != "date":
         return None
     if not form["expires_at"]:
-        raise invalid("expires_at", "choose a day.")
+        raise invalid("expires_at", "choose a date.")
     return f"{form['expires_at']}T23:59:59{form['utc_offset'] or 'Z'}"

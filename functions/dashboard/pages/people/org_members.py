@@ -3,10 +3,10 @@ from typing import get_args
 
 from tenantry.access.rights import Action
 from tenantry.features.invites import capacity
-from tenantry.features.members import in_org, sign_in_ways
+from tenantry.features.members import in_org, project_roles, sign_in_ways
 from tenantry.features.members.inputs import MemberFilter, OrgRoleChange
 from tenantry.features.members.rules import may_touch
-from tenantry.records.roles import GrantableOrgRole
+from tenantry.records.roles import GrantableOrgRole, GrantableProjectRole
 from tenantry.records.tenancy.plans import MOST_MEMBERS
 from tenantry.web.http import HttpResponse
 
@@ -29,9 +29,11 @@ def org_members(view: View) -> HttpResponse:
         members=members,
         seats=capacity.seats_taken(access.tx, access.org.id),
         most_members=MOST_MEMBERS,
+        project_roles=project_roles.project_roles_of(access, members.items, view.sidebar(access).shortlist.projects),
         ways=sign_in_ways.ways_of(access, members.items),
         touchable={each.membership.id for each in managed if may_touch(access, each.membership.user_id, each.role)},
         roles=[role for role in get_args(GrantableOrgRole) if access.outranks(role)],
+        project_invite_roles=[role for role in get_args(GrantableProjectRole) if access.outranks(role)],
         invites=invites.pending(view, access),
         keys_at_stake=removals.keys_at_stake(view, access),
     )
@@ -66,4 +68,4 @@ def transfer(view: View) -> HttpResponse:
     access = view.org()
     view.form.confirm(access.org.slug)
     in_org.transfer_org(access, view.form["target"])
-    return view.done("The organization has a new owner, and you are an admin.")
+    return view.done("Ownership transferred. You are now an admin.")

@@ -57,7 +57,7 @@ def change_role(view: View) -> HttpResponse:
 @project_members.on("reset")
 def remove_override(view: View) -> HttpResponse:
     on_project.remove_override(view.project(), view.form["target"])
-    return view.done("They have their organization role here again.")
+    return view.done("Their organization role now applies to this project.")
 
 
 @project_members.on("remove")
@@ -71,7 +71,7 @@ def transfer(view: View) -> HttpResponse:
     access = view.project()
     view.form.confirm(access.project.slug)
     on_project.transfer_project(access, view.form["target"])
-    return view.done("The project has a new owner.")
+    return view.done("Ownership transferred.")
 
 
 def _role_given(view: View, member: Member) -> HttpResponse:

@@ -25,6 +25,7 @@ def invite(view: View) -> HttpResponse:
     return view.bare_page(
         "invite.html",
         found=opened,
+        sender=insiders.sender_of(view.gate.tx, opened),
         person=person,
         is_invitee=bool(invitee),
         held=held,
@@ -65,5 +66,5 @@ def _welcome(view: View) -> HttpResponse:
         return onward
     opened = _opened(view)
     if opened.project:
-        return view.done(f"You have joined {opened.project.name}.", f"{addresses.HOME}/{opened.project.id}")
+        return view.done(f"You have joined {opened.project.name}.", addresses.of_project(opened.project.id))
     return view.done(f"You have joined {opened.org.name}.", addresses.of_org(opened.org.id))

@@ -8,7 +8,7 @@ from tenantry.features.accounts.signing_in import usecases
 from tenantry.features.accounts.signup import sign_up
 from tenantry.web.http import HttpResponse
 
-from ...addresses import LOGIN, SIGNUP, VERIFY_EMAIL, login_then, own_page
+from ...addresses import HOME, LOGIN, SIGNUP, VERIFY_EMAIL, login_then, own_page
 from ...display import wording
 from ...display.provider_names import offered
 from ...framework.browser import Flash
@@ -40,7 +40,7 @@ def log_in(view: View) -> HttpResponse:
 def give_code(view: View) -> HttpResponse:
     session = usecases.log_in_with_ticket(view.gate, view.form["ticket"], view.form["code"])
     if (left := session.user.recovery_codes_left) is not None and left <= _FEW_RECOVERY_CODES:
-        advice = f"You have {wording.count(left, 'recovery code')} left. Make new ones on your account page."
+        advice = f"You have {wording.count(left, 'recovery code')} left. Generate new codes on your account page."
         view.browser.leave_flash(Flash(advice, tone="info"))
     return enter(view, session, view.asked("next"))
 
@@ -78,5 +78,5 @@ def create_account(view: View) -> HttpResponse:
         return redirect(own_page(view.asked("next")))
     if done.key_secret is None:
         return redirect(VERIFY_EMAIL)
-    welcome = secret_flash("Welcome. This is your first key.", done.key_secret, key_id_of(done.key_secret))
-    return view.done(welcome, "/dashboard/api-keys")
+    welcome = secret_flash("Welcome. Here is your first API key.", done.key_secret, key_id_of(done.key_secret))
+    return view.done(welcome, HOME)

@@ -92,6 +92,9 @@ class Product:
     def all_plans(self) -> dict[str, PlanSettings]:
         return dict(json.loads(self.dropped_plans_json)) | self.offered_plans
 
+    def name_of_plan(self, tier: str) -> str:
+        return self.all_plans.get(tier, {}).get("name", tier)
+
     @property
     def default_plan(self) -> str:
         return self.document.get("default_plan", settings().default_tier)
@@ -102,8 +105,7 @@ class Product:
 
     @property
     def key_options(self) -> list[KeyOption]:
-        by_default: list[KeyOption] = ["env_name", "cell_scopes"]
-        return self.document.get("key_options", by_default)
+        return self.document.get("key_options", [])
 
     @property
     def brand(self) -> Brand:
