@@ -10,7 +10,7 @@ PROVE, CONFIRM = "/v1/auth/verify-email", "/v1/auth/password-reset/confirm"
 
 @pytest.fixture
 def prove(mailbox):
-    return lambda person, email=None: person.post(PROVE, {"token": mailbox(email or person.email, "Confirm")[-1].token})
+    return lambda person, email=None: person.post(PROVE, {"token": mailbox(email or person.email, "Verify")[-1].token})
 
 
 @pytest.fixture

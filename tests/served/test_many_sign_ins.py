@@ -9,7 +9,7 @@ from tests.support.world import PASSWORD, add_second_factor, new_email, sign_up
 
 
 def proofs_mailed_to(server, email, count=1):
-    pattern = rf"Mail to {email}: Confirm.+?token=(\w+)"
+    pattern = rf"Mail to {email}: Verify.+?token=(\w+)"
     return eventually(lambda: (found := re.findall(pattern, server.output, re.DOTALL))[count - 1 :] and found)
 
 

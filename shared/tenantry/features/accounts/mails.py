@@ -26,10 +26,10 @@ def reset(to: str, brand: Brand, base_url: str, token: str) -> Mail:
 def verification(to: str, brand: Brand, base_url: str, token: str) -> Mail:
     return Mail(
         to=to,
-        subject=f"Confirm your email address for {brand.name}",
-        heading="Confirm your email address",
-        lead=f"Confirm that you want to use {to} for your {brand.name} account.",
-        button="Confirm email address",
+        subject=f"Verify your email address for {brand.name}",
+        heading="Verify your email address",
+        lead=f"Verify {to} to use it for your {brand.name} account.",
+        button="Verify email address",
         link=f"{base_url}/dashboard/verify-email?token={token}",
         footnote=(
             "This link expires in 24 hours, and you need to be signed in to use it. "
