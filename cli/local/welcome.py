@@ -13,7 +13,7 @@ def welcome(url: str, folder: DataFolder) -> str:
     lines = [
         f"Tenantry is running at {url}",
         f"  Dashboard      {url}/dashboard",
-        f"  API reference  {url}/docs",
+        f"  API reference  {url}/docs (operator API: /docs/operator)",
         f"  Data           {folder.path.resolve()}",
     ]
     # The second case is a first start that was cut short.
