@@ -104,10 +104,10 @@ class View(Visit):
             self._sidebars[access.scope_id] = sidebar_for(self.gate, self.browser, access)
         return self._sidebars[access.scope_id]
 
-    def page(self, template: str, access: Access, within: str | None = None, **context: object) -> HttpResponse:
-        """A page with the sidebar around it. `within` is the list that it belongs to, if it has no link of its own."""
+    def page(self, template: str, access: Access, **context: object) -> HttpResponse:
+        """A page with the sidebar around it. One with no link of its own names the list that it is `within`."""
         sidebar, here = self.sidebar(access), addresses.with_org(self.here, access.org.id)
-        navigation = Navigation(access, sidebar, self.product, within or here.partition("?")[0])
+        navigation = Navigation(access, sidebar, self.product, str(context.get("within", here.partition("?")[0])))
         frame = {"access": access, "sidebar": sidebar, "navigation": navigation, "cutoffs": cutoffs_of(access)}
         return self.bare_page(template, here=here, **frame, **context)
 

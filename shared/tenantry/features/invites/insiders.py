@@ -44,4 +44,4 @@ def sender_of(tx: Transaction, opened: OpenInvite) -> str | None:
     """Their name, as the invite's mail gives it. None if a key sent it."""
     invite = opened.invite
     sender = tx.peek(membership_at(invite.org_id, invite.sender_id)) if invite.sender_membership_id else None
-    return sender and (sender.display_name or sender.email)
+    return (sender.display_name or sender.email) if sender else None
