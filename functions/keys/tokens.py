@@ -1,4 +1,4 @@
-"""The tokens surface: a project's pinned keys, but for its primary one, by slugs or by ids."""
+"""The tokens API: a project's keys, except its primary one, by slugs or by ids."""
 
 from typing import Annotated, Any
 

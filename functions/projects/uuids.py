@@ -1,4 +1,4 @@
-"""The admin surface spells ids as UUIDs. It is the same id: its number fills the low bits, and a hash the rest."""
+"""The admin API spells ids as UUIDs. It is the same id: its number fills the low bits, and a hash the rest."""
 
 import hashlib
 from uuid import UUID

@@ -36,7 +36,7 @@ class Search:
 
     @cached_property
     def values(self) -> dict[str, str]:
-        """What the filter demands, by the attribute's name in lower case."""
+        """What the filter requires, by the attribute's name in lower case."""
         return dict(_equalities(self.filter.ast)) if self.filter else {}
 
     def matches(self, shown: Json) -> bool:

@@ -73,7 +73,7 @@ class Gate(RequestContext):
             self.caller()
         else:
             self._check_project_header()
-            self._caller.admit()  # a pinned key does not act on its project here
+            self._caller.admit()  # a project key does not act on its project here
         return access
 
     def org_even_if_barred(self, id_or_slug: str) -> Access:

@@ -1,4 +1,4 @@
-"""Every way in which Tenantry says no. A surface may give a code another name or status."""
+"""Every way in which Tenantry says no. An API may give a code another name or status."""
 
 from collections.abc import Mapping
 from enum import StrEnum

@@ -1,4 +1,4 @@
-"""What a team's backend imports: the only public Python API. docs/reference/sdk.md is its manual."""
+"""The Tenantry SDK, for your backend. This is the only public Python API. See docs/reference/sdk.md."""
 
 from tenantry.sdk.client import Tenantry
 from tenantry.sdk.question import Demands, ip_or_none

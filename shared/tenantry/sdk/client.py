@@ -13,10 +13,13 @@ _MOST_THREADS = 32
 
 
 class Tenantry:
-    """Verifies your callers. Make one and keep it: it serves many threads and tasks, and survives a fork."""
+    """Verifies the callers of your API. Create one and reuse it: it is safe across threads, tasks and forks."""
 
     def __init__(self, url: str, *, people: bool = False, timeout: float = 10) -> None:
-        """Over HTTP. `people` also admits signed-in people. `timeout` is in seconds."""
+        """Verifies over HTTP, by calling the Tenantry API at `url`.
+
+        Set `people` to accept signed-in users as well as API keys. `timeout` is in seconds.
+        """
         from tenantry.sdk.over_http import OverHttp  # each mode loads only what it needs
 
         self._use(OverHttp(url, people, timeout))
@@ -25,9 +28,10 @@ class Tenantry:
     def in_process(
         cls, stage: str | None = None, *, data: str | os.PathLike[str] | None = None, session: Any = None
     ) -> Self:
-        """Reads the table of a deployed `stage`, or of the `tenantry serve` that runs on `data`. Keys only.
+        """Verifies by reading the table directly, with no call to the API. Accepts API keys only.
 
-        `session` is a boto3 Session for the stage's account and region. Without one, AWS's usual settings hold.
+        Pass `stage` for a deployed stage, or `data` for the data folder of a running `tenantry serve`.
+        `session` is a boto3 Session for the stage's account and region. The default is your usual AWS configuration.
         """
         from tenantry.sdk.in_process import InProcess
         from tenantry.sdk.stages import DeployedStage, LocalStage
@@ -42,11 +46,14 @@ class Tenantry:
         return made
 
     def verify(self, headers: Headers, **demands: Unpack[Demands]) -> Caller:
-        """Takes the headers of your caller's request. Raises `Refused` unless they may go on."""
+        """Checks the credential in a request's headers, and returns the `Caller`.
+
+        Keyword arguments add checks, such as `permission="jobs:write"`. Raises `Refused` if any check fails.
+        """
         return self._decide(read_question(headers, demands))
 
     async def averify(self, headers: Headers, **demands: Unpack[Demands]) -> Caller:
-        """As `verify`, while the event loop runs on."""
+        """The async version of `verify`. It does not block the event loop."""
         from asyncio import get_running_loop
         from concurrent.futures import ThreadPoolExecutor
 
@@ -56,7 +63,7 @@ class Tenantry:
         return await get_running_loop().run_in_executor(threads, copy_context().run, self._decide, question)
 
     def close(self) -> None:
-        """Writes the counts that are still in memory. It also happens at exit, and over HTTP there are none."""
+        """Flushes the usage counts that are still in memory. It also runs at exit. Over HTTP, it does nothing."""
         if close := getattr(self._ask, "close", None):
             close()
 

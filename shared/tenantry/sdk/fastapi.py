@@ -15,7 +15,10 @@ _BEARER = HTTPBearer(scheme_name="ApiKey", description="Your API key.", auto_err
 
 
 def guard(tenantry: Tenantry, **demands: Unpack[Demands]) -> Callable[..., Awaitable[Caller]]:
-    """For `Depends`. It gives the `Caller`, or answers with the refusal. `ip` is the client's address."""
+    """Returns a dependency for `Depends` that provides the `Caller`, or raises `HTTPException` if a check fails.
+
+    The `ip` check defaults to the client's IP address.
+    """
     fixed = fixed_demands(demands)
 
     async def verified_caller(request: Request, _: Annotated[object, Depends(_BEARER)]) -> Caller:

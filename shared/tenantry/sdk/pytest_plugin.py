@@ -9,6 +9,6 @@ from tenantry.sdk.testing import LocalTenantry, local_tenantry
 
 @pytest.fixture(scope="session")
 def tenantry_stack() -> Iterator[LocalTenantry]:
-    """A local Tenantry for the whole run. Each `mint_key()` is for a new org, so tests do not meet."""
+    """One local Tenantry for the whole test run. Each `mint_key()` creates a new org, so tests stay isolated."""
     with local_tenantry() as stack:
         yield stack

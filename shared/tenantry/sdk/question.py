@@ -24,7 +24,7 @@ class Headers(Protocol):
 
 
 class Demands(TypedDict, total=False):
-    """Each must hold, and so must each item of a list. One that is None is left out."""
+    """The checks that `verify` can make. All must pass, including each item of a list. A None value is skipped."""
 
     permission: str | Iterable[str] | None
     feature: str | Iterable[str] | None
@@ -32,7 +32,7 @@ class Demands(TypedDict, total=False):
     role: ProjectRole | None
     env: str | None
     ip: str | None
-    resource: str | None  # your MCP server's address, without which an agent's token is refused
+    resource: str | None  # your MCP server's URL; without it, agents' tokens are rejected
 
 
 FixedDemands = dict[str, list[str]]
@@ -78,7 +78,7 @@ def fixed_demands(demands: Mapping[str, object]) -> FixedDemands:
 
 
 def ip_or_none(address: str | None) -> str | None:
-    """For the `ip` demand. A Unix socket or a test client has no address, and a key that needs one is then refused."""
+    """For the `ip` check. A Unix socket or test client has no IP address, so keys with an IP allowlist are rejected."""
     return addresses.of_peer(address) if address else None
 
 

@@ -1,4 +1,4 @@
-"""A real stack on loopback, for a team's own tests and demos. It needs the extra "local"."""
+"""A real local Tenantry server for your tests and demos. It requires the "local" extra."""
 
 import json
 import os
@@ -42,10 +42,14 @@ class LocalTenantry:
         self._pool = urllib3.PoolManager(retries=False, timeout=_PATIENCE_SECONDS, maxsize=16)
 
     def apply(self, product_file: str | os.PathLike[str]) -> None:
+        """Applies a product file."""
         self.admin("apply", os.fspath(product_file))
 
     def mint_key(self, *, project_id: str | None = None, tier: str | None = None, **fields: Any) -> Key:
-        """Pinned to that project, or else to the default one of a new org on `tier`. `fields` are those of a mint."""
+        """Creates a project key in `project_id`, or in the default project of a new org on the plan `tier`.
+
+        `fields` are passed to POST /v1/api-keys.
+        """
         if project_id and tier:
             raise TypeError("Pass either tier or project_id, not both. tier applies only to a new organization.")
         project_id = project_id or self._new_org(tier)["default_project_id"]
@@ -54,10 +58,11 @@ class LocalTenantry:
         return Key(minted["id"], org_id, project_id, minted["key"])
 
     def revoke(self, key: Key) -> None:
+        """Revokes the key immediately."""
         self.call("DELETE", f"/v1/api-keys/{key.id}")
 
     def call(self, method: str, path: str, body: object = None, headers: Mapping[str, str] | None = None) -> Any:
-        """Any route of the API, with the root key."""
+        """Calls any API endpoint with the root key, and returns the JSON response."""
         sent = {"authorization": f"Bearer {self.root_key}", **(headers or {})}
         answer = self._pool.request(method, self.url + path, json=body, headers=sent)
         if answer.status >= 300:
@@ -65,7 +70,7 @@ class LocalTenantry:
         return answer.json() if answer.data else None
 
     def admin(self, *arguments: str) -> Any:
-        """Any command of `tenantry admin`. Returns its JSON."""
+        """Runs any `tenantry admin` command, and returns its JSON output."""
         command = [*_TENANTRY, "admin", "--data", str(self.data), "--json", *arguments]
         result = subprocess.run(command, capture_output=True, text=True, timeout=_PATIENCE_SECONDS, check=False)
         if result.returncode:
@@ -80,7 +85,7 @@ class LocalTenantry:
 
 @contextmanager
 def local_tenantry(**params: object) -> Iterator[LocalTenantry]:
-    """Starts an empty stack on a free port, with these template parameters, and removes it afterwards."""
+    """Starts an empty server on a free port, with these template parameters, and deletes its data afterwards."""
     with TemporaryDirectory(prefix="tenantry-") as folder:
         data, log = Path(folder, "data"), Path(folder, "serve.log")
         options = [f"--param={name}={value}" for name, value in params.items()]

@@ -1,4 +1,4 @@
-"""The two ways in which a verification ends."""
+"""The results of a verification: a `Caller`, or a `Refused` error."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -10,7 +10,7 @@ from tenantry.records.tenancy.projects import Environment, RetryPolicy
 
 @dataclass(frozen=True, kw_only=True)
 class Caller:
-    """Who is calling, and for which project. Scope every query of your own by `project_id`."""
+    """Who is calling, and for which project. Scope all of your queries by `project_id`."""
 
     org_id: str
     project_id: str
@@ -28,7 +28,7 @@ class Caller:
     client_id: str | None = None  # the app or the agent that acts for the person
     env_name: str | None
     cell_scopes: list[Any] | None
-    metadata: dict[str, Any] | None  # the customer's to change, so grant nothing on it
+    metadata: dict[str, Any] | None  # customers can edit this, so do not use it to grant access
     expires_at: str | None
     grace_expires_at: str | None  # set when a rotated key's previous secret was used
     cost: int = 0  # the credits that this verification was charged
@@ -36,7 +36,7 @@ class Caller:
 
 
 class Refused(Exception):
-    """Answer your own caller with its `body`, `status` and `headers`."""
+    """The request was denied, or could not be checked. Respond with this error's `status`, `body` and `headers`."""
 
     def __init__(
         self, status: int, code: str, message: str, retry_after: int | None = None, org_id: str | None = None
@@ -46,7 +46,7 @@ class Refused(Exception):
         self.code = code
         self.message = message
         self.retry_after = retry_after  # in seconds
-        self.org_id = org_id  # whose sign-in policy refused the person
+        self.org_id = org_id  # set when this org's sign-in policy denied the user
 
     def __str__(self) -> str:
         return f"{self.status} {self.code}: {self.message}"
@@ -62,7 +62,7 @@ class Refused(Exception):
 
 
 class NoVerdict(Exception):
-    """Why nothing is known of the caller. It is for the team's logs, and never for the caller."""
+    """The caller could not be checked. The message is for your logs. Do not show it to the caller."""
 
 
 _FIELDS = [field.name for field in fields(Caller)]
@@ -74,7 +74,7 @@ _NEVER_NULL = {
 
 
 def caller_from(answer: Mapping[str, Any]) -> Caller:
-    """Passes over fields that a later stage adds. An earlier one, which may have ignored a demand, lacks some."""
+    """Ignores fields that a newer stage adds. Rejects a stage so old that it may have ignored a check."""
     if wrong := [name for name, kind in _NEVER_NULL.items() if not isinstance(answer.get(name), kind)]:
         raise NoVerdict(
             f"The response has no {wrong[0]} field. "

@@ -41,7 +41,7 @@ class Options(TypedDict, total=False):
     status: int
     callers: Literal[
         "anyone", "people", "keys", "keys and people", "people and root keys", "root keys"
-    ]  # by default, whoever the surface takes
+    ]  # by default, whoever the API accepts
     idempotent: bool
     forwarded: bool  # a team's backend sends on its own caller's headers
     refuses: Sequence[Code]  # besides the errors that every route of its kind has
@@ -100,7 +100,7 @@ class Route:
 
 
 class Routes:
-    """One surface's routes in one function."""
+    """One API's routes in one function."""
 
     def __init__(self, surface: Surface, **shared: Unpack[Options]) -> None:
         self.surface = surface

@@ -1,4 +1,4 @@
-"""The codes of a second factor: six digits from an authenticator app, or a recovery code. Each works once."""
+"""Two-factor codes: six digits from an authenticator app, or a recovery code. Each works once."""
 
 import hmac
 import secrets

@@ -113,7 +113,7 @@ def open_link(tx: Transaction, token: str) -> OpenLink:
     if not user or not reset or clock.has_passed(reset.expires_at) or reset.email_mark not in (None, _mark_of(user)):
         raise _dead_link()
     link = OpenLink(user, reset, not (reset.removes_second_factor and _obstacle_to_password(tx, user)))
-    # A new password leaves a mailed link good for starting fresh, or a first claimant could spoil every one.
+    # A new password leaves a mailed link good for starting fresh, or a first claimant could void every one.
     if not (link.is_current or (reset.mailed and link.may_start_fresh)):
         raise _dead_link()
     user.require_unsuspended()

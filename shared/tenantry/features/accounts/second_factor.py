@@ -1,4 +1,4 @@
-"""Turning a second factor on and off, and asking for its code."""
+"""Turning two-factor authentication on and off, and asking for its code."""
 
 from dataclasses import dataclass, field, replace
 

@@ -1,1 +1,1 @@
-"""API keys: org keys, pinned keys and each project's primary key are one kind of thing."""
+"""API keys: org keys, project keys and each project's primary key are one kind of thing."""

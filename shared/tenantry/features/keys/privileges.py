@@ -24,7 +24,7 @@ def may_grant(access: Access, role: ProjectRole) -> bool:
 
 
 def denial_to_issue(access: Access, key: Key) -> Refusal | None:
-    """Minting and rotating both hand over a secret. A restricted key does neither, so it cannot widen itself."""
+    """Creating and rotating both hand over a secret. A restricted key does neither, so it cannot widen itself."""
     if denial := _beyond(access, key):
         return denial
     calling = access.calling_key
@@ -36,7 +36,7 @@ def denial_to_issue(access: Access, key: Key) -> Refusal | None:
 
 
 def denial_to_touch(access: Access, key: Key) -> Refusal | None:
-    """Listing and revoking. A person who is an admin may end any key, even one that they could not mint."""
+    """Listing and revoking. A person who is an admin may revoke any key, even one that they could not create."""
     return _beyond(access, key) if access.calling_key else None
 
 

@@ -1,4 +1,4 @@
-"""A key on the v1 surface. More than one function answers with it."""
+"""A key in the v1 API. More than one function answers with it."""
 
 from typing import Any
 

@@ -63,7 +63,7 @@ def changeable_key(access: Access, key: Key) -> Key:
 
 
 def update_key(access: Access, before: Key, changes: KeyChanges) -> Key:
-    """Needs the right to mint the key both as it was and as it becomes, unless all that it does is disable it."""
+    """Needs the right to create the key both as it was and as it becomes, unless all that it does is disable it."""
     after = _with_controls(before, changes)
     if after in (before, replace(before, enabled=False)):
         _require_revoking(access, before)

@@ -33,7 +33,7 @@ def fill_once(scan: Scan = dynamo.scan) -> None:
 
 
 def repair(scan: Scan = dynamo.scan) -> int:
-    """Returns how many entries were missing or stale. The directory only mirrors, so mending it is not audited."""
+    """Returns how many entries were missing or stale. The directory only mirrors, so repairing it is not audited."""
     wanted, held = set[DirectoryEntry](), set[DirectoryEntry]()
     for item in scan():
         if item.get("type") == ORG.name:

@@ -1,4 +1,4 @@
-"""An org on the v1 surface. More than one function answers with it."""
+"""An org in the v1 API. More than one function answers with it."""
 
 from typing_extensions import TypedDict
 

@@ -1,4 +1,4 @@
-"""A project on the v1 surface. More than one function answers with it."""
+"""A project in the v1 API. More than one function answers with it."""
 
 from typing_extensions import TypedDict
 

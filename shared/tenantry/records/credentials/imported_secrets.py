@@ -26,7 +26,7 @@ _has_imports: LocalCache[str, bool] = LocalCache(capacity=1, seconds=5)
 
 
 def imported_key_id(tx: Transaction, secret: str, *, must_be_sure: bool = False) -> str | None:
-    """On a stage that has imported nothing it reads nothing, but for a look every few seconds at whether that is so."""
+    """On a stage with no imported keys it reads nothing, except to check every few seconds for a first import."""
     if not (must_be_sure or _stage_has_imports(tx)):
         return None
     refs = [IMPORTED_SECRET.at(digest=tokens.digest(secret, algorithm)) for algorithm in get_args(tokens.Algorithm)]

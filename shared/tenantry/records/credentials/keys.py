@@ -59,7 +59,7 @@ class Key:
 
     @property
     def is_restricted(self) -> bool:
-        """Then it is read-only in Tenantry itself, so that it cannot mint or change its way out."""
+        """Then it is read-only in Tenantry itself, so that it cannot create or edit a key to escape its limits."""
         narrowed = (self.env_name, self.cell_scopes_json, self.permissions, self.rate_limit_per_minute)
         return bool(self.allowed_ips) or any(each is not None for each in narrowed)
 

@@ -68,7 +68,7 @@ class User:
     pending_email: str | None = None  # becomes theirs when they prove it
     pending_invite_id: str | None = None  # which they signed up through, and accept when they prove their email
     second_factor: SecondFactor | None = None
-    pending_totp: str | None = None  # sealed; becomes the second factor with its first right code
+    pending_totp: str | None = None  # sealed; turns on 2FA with its first correct code
     spared_session: SparedSession | None = None  # counts although `session_epoch` has moved on
     identity_issuer: str | None = None
     identities: list[OutsideLogin] | None = None

@@ -115,7 +115,7 @@ def invite_at(invite_id: str) -> Ref[Invite]:
 
 
 def latest_invites(tx: Transaction, scope_id: str, email: str) -> list[Invite]:
-    """At most one, but for those from before the spellings of a domain counted as one mailbox."""
+    """At most one, except for those from before the spellings of a domain counted as one mailbox."""
     refs = [INVITEE.at(scope_id=scope_id, email=each) for each in emails.spellings(email)]
     tx.expect(*refs)
     invites = (tx.get(invite_at(invitee.invite_id)) for invitee in map(tx.get, refs) if invitee)

@@ -37,7 +37,7 @@ class Org:
 @dataclass(frozen=True)
 class OrgView:
     org: Org
-    role: Role | None  # the caller's; a pinned key has none
+    role: Role | None  # the caller's; a project key has none
     sign_in_policy: SignInPolicy = "any"
 
 

@@ -1,4 +1,4 @@
-"""Guards a server of the official `mcp` package. It needs the extra "mcp", and docs/guides/mcp.md is its manual."""
+"""Protects a server built with the official `mcp` package. It requires the "mcp" extra. See docs/guides/mcp.md."""
 
 from tenantry.sdk.mcp.app import protect
 from tenantry.sdk.mcp.callers import current_caller

@@ -28,10 +28,11 @@ _exact_url = TypeAdapter(AnyHttpUrl, config=ConfigDict(url_preserve_empty_path=T
 def protect(
     server: MCPServer[Any], *, issuer: str, resource: str, tools: Mapping[str, str | Demands], **options: Any
 ) -> Starlette:
-    """An ASGI app that serves `server` at `resource`, to the keys, people and agents of the Tenantry at `issuer`.
+    """Returns an ASGI app that serves `server` at the URL `resource`, and verifies every caller.
 
-    `tools` gives each tool's permission, or all of its checks. A tool that is left out cannot be called.
-    `options` are those of `MCPServer.streamable_http_app`.
+    `issuer` is your Tenantry URL. API keys, signed-in users and agents are all accepted.
+    `tools` maps each tool to its required permission, or to a dict of checks. An unlisted tool cannot be called.
+    `options` are passed to `MCPServer.streamable_http_app`.
     """
     if server.settings.auth:
         raise ValueError("Create the MCPServer without `auth`, because Tenantry authenticates its callers.")

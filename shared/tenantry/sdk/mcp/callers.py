@@ -13,7 +13,7 @@ class _Verified(AccessToken):
 
 
 def current_caller() -> Caller:
-    """Who is calling this tool, resource or prompt. It makes no request."""
+    """Returns the verified caller of the current tool, resource or prompt. It makes no network request."""
     verified = get_access_token()
     if not isinstance(verified, _Verified):
         raise RuntimeError(
