@@ -10,39 +10,39 @@ PYTEST := $(BIN)/pytest --numprocesses 2 --no-loadscope-reorder -p no:schemathes
 # The tests start hundreds of Python processes, and each would compile the product again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run example test proofs soak test-artifact bench lint validate build openapi lock
+.PHONY: run example test proofs soak test-artifact bench lint validate build openapi lock help
 
-run: .venv/.local  ## Serve the whole stack on loopback; ARGS="--port 9000" passes options
+run: .venv/.local  ## Run Tenantry locally. Pass options with ARGS="--port 9000"
 	@exec $(BIN)/tenantry serve $(ARGS)
 
-example: .venv/.example  ## Serve examples/jobs with a stack of its own, and print what to try
+example: .venv/.example  ## Run the example product in examples/jobs, and print what to try
 	@exec $(BIN)/python examples/jobs/demo.py $(ARGS)
 
-test: .venv/.dev $(NODE_TOOLS)  ## Run the tests but for the proofs; ARGS="-k rotate" passes options to pytest
+test: .venv/.dev $(NODE_TOOLS)  ## Run all tests except the slow ones. Pass pytest options with ARGS="-k rotate"
 	$(PYTEST) --dist loadfile -m "not proof" --ignore tests/proofs $(ARGS)
 
-proofs: .venv/.dev $(NODE_TOOLS)  ## Run what `test` leaves out: tests/proofs, and the tests marked `proof`
+proofs: .venv/.dev $(NODE_TOOLS)  ## Run the slow tests: concurrency, fault injection, and others marked `proof`
 	$(PYTEST) --dist loadfile -m proof $(ARGS)
 
-soak: .venv/.dev $(NODE_TOOLS)  ## Run the proofs in full, and with a new seed
+soak: .venv/.dev $(NODE_TOOLS)  ## Run the slow tests at full size, with a new random seed
 	$(PYTEST) --soak -m proof $(ARGS)
 
-test-artifact: .venv-313/.installed node_modules/.installed build  ## Run what `sam build` made: under AWS's Lambda emulator, and as a stack
+test-artifact: .venv-313/.installed node_modules/.installed build  ## Test the output of `sam build`, in AWS's Lambda emulator and as a stack
 	.venv-313/bin/pytest tests/artifact/*.py $(ARGS)
 
-bench: .venv-313/.installed build  ## Measure the handlers beside a baseline; ARGS="cold_start" makes one table, "--write" updates the docs
+bench: .venv-313/.installed build  ## Benchmark the handlers. ARGS="cold_start" runs one table, and ARGS="--write" updates the docs
 	.venv-313/bin/python -m bench $(ARGS)
 
-lint: .venv/.dev
+lint: .venv/.dev  ## Check style, types and import rules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-validate: .venv-sam/.installed
+validate: .venv-sam/.installed  ## Validate template.yaml
 	$(SAM) validate --lint --region us-east-1
 
-build: .venv-sam/.installed  ## `sam build`, with the pinned SAM
+build: .venv-sam/.installed  ## Run `sam build` with the locked version of SAM
 	$(SAM) build
 
 # `sam build` calls this for each function of the template, and with --parallel for all at once.
@@ -50,13 +50,16 @@ build-%Function:
 	@$(PYTHON) -m tools.turns $(MAKE) --silent --no-print-directory $(UV)
 	.venv-uv/bin/python -m tools.build_function $* "$(ARTIFACTS_DIR)"
 
-openapi: .venv/.dev  ## Write the OpenAPI document anew after a change to the routes
+openapi: .venv/.dev  ## Regenerate the OpenAPI document after you change a route
 	$(BIN)/python -m tools.openapi
 	$(BIN)/python -m tools.promises
 
+help:  ## List these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "%-14s %s\n", $$1, $$2}' Makefile
+
 COMPILE := $(UV) pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
 
-lock: $(UV)  ## Write requirements/ anew after a change to pyproject.toml
+lock: $(UV)  ## Regenerate requirements/ after you change pyproject.toml
 	$(COMPILE) pyproject.toml --extra local --extra example --group dev -o requirements/dev.txt
 	$(COMPILE) pyproject.toml --extra local -c requirements/dev.txt -o requirements/local.txt
 	$(COMPILE) pyproject.toml --extra local --extra example -c requirements/dev.txt -o requirements/example.txt

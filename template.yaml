@@ -12,142 +12,142 @@ Parameters:
     Type: String
     Default: dev
     AllowedPattern: "[a-z][a-z0-9-]{0,19}"
-    Description: The name of this deployment.
+    Description: The name of this deployment, such as dev or prod. The name prod also turns on deletion protection for the table.
   Architecture:
     Type: String
     Default: arm64
     AllowedValues: [arm64, x86_64]
-    Description: The processor that the functions run on.
+    Description: The CPU architecture of the Lambda functions.
   DefaultTier:
     Type: String
     Default: free
     AllowedValues: [free, hobby, pro, enterprise]
-    Description: The tier of a new org.
+    Description: The plan for new organizations, unless the product file sets default_plan.
   Signup:
     Type: String
     Default: open
     AllowedValues: [open, invite]
-    Description: Whether anyone may sign up, or only people with an invite.
+    Description: Use open to let anyone sign up, or invite to require an invite.
   EmailProof:
     Type: String
     Default: optional
     AllowedValues: [optional, required]
-    Description: Whether a person must prove their email before they mint, invite, accept or create.
+    Description: Whether users must verify their email before they create keys, projects or organizations, send or accept invites, or approve apps. The value required needs MailFrom.
   PasswordSignIn:
     Type: String
     Default: "on"
     AllowedValues: ["on", "off"]
-    Description: Off closes every password route and form, and ends password sign-ins.
+    Description: Use off to disable password sign-in, sign-up and reset. That also signs out everyone who signed in with a password.
   KeyPrefix:
     Type: String
     Default: ""
     AllowedPattern: "([A-Za-z][A-Za-z0-9]{0,15})?"
-    Description: The brand that new keys start with, in place of csk and zf.
+    Description: Your own prefix for new API keys, such as acme. Leave blank to use csk and zf.
   RateLimitPerMinute:
     Type: Number
     Default: 6000
     MinValue: 1
-    Description: Requests a minute for each project, key or person.
+    Description: The default rate limit for each project, API key or user, in requests per minute.
   AuthAttemptsPerMinute:
     Type: Number
     Default: 30
     MinValue: 1
-    Description: Sign-ups, sign-ins and password resets a minute for each client address.
+    Description: How many sign-ups, sign-ins and password resets one IP address can attempt per minute.
   PublicUrl:
     Type: String
     Default: ""
     AllowedPattern: "(https?://[^\\s?#]+)?"
-    Description: Where links in mails point. Empty means the domain that the request came to.
+    Description: The base URL of links in emails, such as https://id.example.com. Leave blank to use the domain of each request.
   UpgradeUrl:
     Type: String
     Default: /upgrade
-    Description: The checkoutUrl of a 402 answer.
+    Description: The URL of your billing page. The dashboard links to it, and 402 responses return it as checkoutUrl.
   CorsOrigins:
     Type: String
     Default: ""
-    Description: Origins whose pages may call the API, with commas between them, or *.
+    Description: A comma-separated list of origins that can call the API from a browser, or * for any origin.
   MailFrom:
     Type: String
     Default: ""
-    Description: A sender that SES has verified. Empty sends no mail.
+    Description: The sender address for emails. It must be verified in SES. Leave blank to send no email.
   OidcIssuer:
     Type: String
     Default: ""
-    Description: The issuer of your OIDC provider, exactly as its tokens spell it.
+    Description: The issuer URL of your OIDC provider. It must match the iss claim of the provider's tokens exactly.
   OidcAudience:
     Type: String
     Default: ""
-    Description: The audience that its tokens must name. Commas separate several.
+    Description: The audience (aud) that your OIDC provider's tokens must have. Separate several values with commas.
   OidcClientId:
     Type: String
     Default: ""
-    Description: The client that the dashboard signs people in with, at that provider.
+    Description: The client ID that the dashboard uses to sign users in with your OIDC provider.
   OidcClientSecretArn:
     Type: String
     Default: ""
-    Description: The Secrets Manager secret that holds that client's secret as plain text, if it has one.
+    Description: The ARN of a Secrets Manager secret that contains the OIDC client secret as plain text. Leave blank if the client has no secret.
   GitHubClientId:
     Type: String
     Default: ""
-    Description: The client id of your GitHub OAuth app.
+    Description: The client ID of your GitHub OAuth app.
   GitHubClientSecretArn:
     Type: String
     Default: ""
-    Description: The Secrets Manager secret that holds that app's client secret, as plain text.
+    Description: The ARN of a Secrets Manager secret that contains the GitHub client secret as plain text.
   GitHubApiUrl:
     Type: String
     Default: https://api.github.com
-    Description: Another value selects GitHub Enterprise.
+    Description: The URL of the GitHub API. Change it only for GitHub Enterprise.
   DomainName:
     Type: String
     Default: ""
-    Description: A domain of your own for the API. Point it at the output DomainTarget.
+    Description: A custom domain for the API, such as id.example.com. Point its DNS record at the DomainTarget output.
   CertificateArn:
     Type: String
     Default: ""
-    Description: An ACM certificate for DomainName, in the stack's region.
+    Description: The ARN of an ACM certificate for DomainName. The certificate must be in the stack's region.
   AlarmEmail:
     Type: String
     Default: ""
-    Description: Who is mailed when an alarm fires. Anything else can subscribe to the output AlarmTopicArn.
+    Description: The email address that receives alarms. To send alarms elsewhere, subscribe to the AlarmTopicArn output.
   LogRetentionDays:
     Type: Number
     Default: 30
     AllowedValues: [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1827, 3653]
-    Description: How long the functions' logs and the access logs are kept.
+    Description: How many days to keep function logs and access logs.
   GatewayRequestsPerSecond:
     Type: Number
     Default: 1000
     MinValue: 1
-    Description: The gateway's own throttle on each route, for all callers together. It bounds the bill in a flood.
+    Description: API Gateway's rate limit for each route, across all callers. It caps your bill during a flood of requests.
   GatewayBurst:
     Type: Number
     Default: 1000
     MinValue: 1
-    Description: How many requests that throttle lets through at once. Some regions allow an account no more than 1250.
+    Description: API Gateway's burst limit for each route. In some regions, an account cannot exceed 1250.
   WebhookConcurrency:
     Type: Number
     Default: 2
     MinValue: 2
     MaxValue: 1000
-    Description: How many Lambda instances may send webhooks at once. Keep it well below the account's concurrency limit.
+    Description: How many Lambda instances can send webhooks at once. Keep it well below your account's concurrency limit.
   Tracing:
     Type: String
     Default: Active
     AllowedValues: [Active, PassThrough]
-    Description: Whether Lambda sends traces to X-Ray. PassThrough sends none of its own, and costs nothing.
+    Description: Use Active to send traces to X-Ray. With PassThrough, Lambda starts no traces of its own, and tracing costs nothing.
   ExistingTableName:
     Type: String
     Default: ""
-    Description: A restored or retained Tenantry table, to serve in place of the stack's own.
+    Description: The name of a restored or retained Tenantry table to use instead of the stack's own table.
   ExistingTableStreamArn:
     Type: String
     Default: ""
-    Description: That table's stream, of new images.
+    Description: The ARN of the stream of ExistingTableName. The stream must include new images.
   ExistingDataSecretArn:
     Type: String
     Default: ""
-    Description: The output DataSecretArn of the stack that made that table, if it was another.
+    Description: If a different stack created ExistingTableName, the DataSecretArn output of that stack.
 
 Rules:
   ProofNeedsMail:
@@ -1202,42 +1202,42 @@ Resources:
 
 Outputs:
   ApiUrl:
-    Description: The API. The dashboard is at /dashboard and the reference at /docs.
+    Description: The base URL of the API. The dashboard is at /dashboard, and the API reference is at /docs.
     Value: !If [HasDomain, !Sub "https://${DomainName}", !GetAtt Api.ApiEndpoint]
   AuthorizerArn:
-    Description: The Lambda authorizer for your own HTTP APIs.
+    Description: The Lambda authorizer that checks API keys for your own HTTP APIs.
     Value: !GetAtt AuthorizerFunction.Arn
     Export:
       Name: !Sub ${AWS::StackName}-AuthorizerArn
   InProcessPolicyArn:
-    Description: The policy for a backend that verifies in process.
+    Description: The IAM policy to attach to a backend that uses Tenantry.in_process.
     Value: !Ref InProcessPolicy
     Export:
       Name: !Sub ${AWS::StackName}-InProcessPolicyArn
   EventBusName:
-    Description: The bus that every audit entry is published to.
+    Description: The EventBridge bus that receives an event for every audit log entry.
     Value: !Ref EventBus
     Export:
       Name: !Sub ${AWS::StackName}-EventBusName
   TableName:
-    Description: The table that is served.
+    Description: The DynamoDB table that this stage uses.
     Value: !If [UsesOwnTable, !Ref Table, !Ref ExistingTableName]
   DataSecretArn:
-    Description: The secret that is kept with the table.
+    Description: The secret that encrypts sensitive fields in the table. Keep it for as long as you keep the table or its backups.
     Value: !If [UsesOwnDataSecret, !Ref DataSecret, !Ref ExistingDataSecretArn]
   AlarmTopicArn:
-    Description: The topic that every alarm notifies.
+    Description: The SNS topic that receives every alarm.
     Value: !Ref AlarmTopic
   WorkerFailuresQueueUrl:
-    Description: Where the worker leaves word of the stream records that it gave up on.
+    Description: The SQS queue that lists the stream records that the worker failed to process.
     Value: !Ref WorkerFailures
   FunctionLogGroup:
-    Description: The logs of all the functions.
+    Description: The CloudWatch log group of all the Lambda functions.
     Value: !Ref FunctionLogs
   AccessLogGroup:
-    Description: A line for each request.
+    Description: The CloudWatch log group of the API's access logs, with one line per request.
     Value: !Ref AccessLogs
   DomainTarget:
     Condition: HasDomain
-    Description: What the CNAME or alias record of DomainName must point to.
+    Description: The target for the CNAME or alias record of DomainName.
     Value: !GetAtt Domain.RegionalDomainName
