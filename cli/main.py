@@ -14,6 +14,7 @@ from tenantry.base.errors import Refusal
 from tenantry.base.validation import addresses
 
 from .admin.arguments import describe_admin
+from .help_text import with_examples
 from .terminal import Failure, warn
 
 _FAILED, _INTERRUPTED = 1, 130
@@ -43,7 +44,9 @@ def _with_root_cause(failure: BaseException) -> str:
 
 def _serve(arguments: argparse.Namespace) -> int:
     if not (find_spec("ministack") and find_spec("yaml")):
-        raise Failure('`tenantry serve` needs the extra "local". In a clone of Tenantry, run: pip install ".[local]"')
+        raise Failure(
+            '`tenantry serve` requires the "local" extra. In a clone of Tenantry, run: pip install ".[local]"'
+        )
     from .local.server import serve
 
     serve(
@@ -69,22 +72,68 @@ def _admin(arguments: argparse.Namespace) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="tenantry", description="Orgs, projects, roles, invites and API keys.")
+    parser = argparse.ArgumentParser(
+        prog="tenantry",
+        **with_examples(
+            "run and manage Tenantry: organizations, projects, roles, invites and API keys",
+            "tenantry serve",
+            "tenantry admin --help",
+        ),
+    )
     parser.add_argument("--version", action="version", version=f"tenantry {version('tenantry')}")
-    commands = parser.add_subparsers(dest="command", required=True)
-    _describe_serve(commands.add_parser("serve", help="run the whole stack on loopback"))
-    describe_admin(commands.add_parser("admin", help="look after a deployed stage, or a running local one"))
+    commands = parser.add_subparsers(dest="command", required=True, title="commands")
+
+    def command(name: str, summary: str, *examples: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, **with_examples(summary, *examples))
+
+    serve = command(
+        "serve",
+        "run Tenantry locally, with no Docker or AWS account",
+        "tenantry serve",
+        "tenantry serve --port 9000 --param DefaultTier=pro",
+    )
+    admin = command(
+        "admin",
+        "manage a deployed stage, or a running local server",
+        "tenantry admin --stage dev apply product.toml",
+        "tenantry admin --data .tenantry orgs",
+    )
+    _describe_serve(serve)
+    describe_admin(admin)
     return parser
 
 
 def _describe_serve(serve: argparse.ArgumentParser) -> None:
     option = serve.add_argument
-    option("--port", type=_between(0, 65535), default=8080, help="default 8080; 0 takes any free one")
-    option("--data", type=Path, default=Path(".tenantry"), metavar="DIR", help="where data is kept; default .tenantry")
-    option("--workers", type=_between(1, 64), default=2, help="function instances; default 2")
-    option("--param", type=_pair, action="append", default=[], metavar="Name=Value", help="set a template parameter")
-    option("--dynamodb-endpoint", type=_url, metavar="URL", help="use this DynamoDB in place of the embedded one")
-    option("--dns", type=_resolver, metavar="HOST:PORT", help="the DNS resolver that domains are verified with")
+    option(
+        "--port",
+        type=_between(0, 65535),
+        default=8080,
+        help="the port to listen on, or 0 for any free port (default: 8080)",
+    )
+    option(
+        "--data",
+        type=Path,
+        default=Path(".tenantry"),
+        metavar="DIR",
+        help="the folder to store data in (default: .tenantry)",
+    )
+    option("--workers", type=_between(1, 64), default=2, help="how many function instances to run (default: 2)")
+    option(
+        "--param",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="Name=Value",
+        help="set a template parameter, such as DefaultTier=pro (repeatable)",
+    )
+    option(
+        "--dynamodb-endpoint",
+        type=_url,
+        metavar="URL",
+        help="use the DynamoDB at this URL instead of the built-in database",
+    )
+    option("--dns", type=_resolver, metavar="HOST:PORT", help="the DNS resolver to use for domain verification")
 
 
 def _resolver(text: str) -> str:

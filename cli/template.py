@@ -39,7 +39,7 @@ def parameter_values(given: Mapping[str, str]) -> dict[str, str]:
     declared = document()["Parameters"]
     for name, value in given.items():
         if name not in declared:
-            raise Failure(f"There is no parameter {name}. The parameters are {', '.join(declared)}.")
+            raise Failure(f"Unknown parameter {name}. The parameters are {', '.join(declared)}.")
         if expected := _unmet(declared[name], value):
             raise Failure(f"{name} must {expected}, not {value!r}.")
     values = {name: str(declaration["Default"]) for name, declaration in declared.items()} | dict(given)

@@ -11,14 +11,14 @@ from tenantry.records.oauth.clients import Client, all_apps
 
 from .output import show, table
 
-_SHOWN_ONCE = "The secret is shown only this once."
+_SHOWN_ONCE = "Save the secret now. It will not be shown again."
 
 
 def create(arguments: Namespace) -> None:
     new = parse(apps.NewApp, _settings_in(arguments) | {"is_public": arguments.public})
     app, secret = as_operator(lambda operator: apps.create_app(operator, new))
     lines = [f"  client_id      {app.id}", *([f"  client_secret  {secret}"] if secret else [])]
-    headline = f"Created the app {app.name}. {_SHOWN_ONCE if secret else 'It is public, so it has no secret.'}"
+    headline = f"Created the app {app.name}. {_SHOWN_ONCE if secret else 'It is a public app, so it has no secret.'}"
     show(arguments, {"client_id": app.id, "client_secret": secret}, headline, "", *lines)
 
 
@@ -28,20 +28,20 @@ def list_all(arguments: Namespace) -> None:
         (app.id, app.name, _kind_of(app), " ".join(app.redirect_uris), " ".join(app.logout_uris or ())) for app in found
     )
     heading = ("CLIENT ID", "NAME", "KIND", "REDIRECT URIS", "LOGOUT URIS")
-    show(arguments, list(map(_facts_of, found)), *table(heading, rows, "There is no app yet."))
+    show(arguments, list(map(_facts_of, found)), *table(heading, rows, "No apps yet. Create one with `create-app`."))
 
 
 def update(arguments: Namespace) -> None:
     changes = parse(apps.AppChanges, _settings_in(arguments))
     app = as_operator(lambda operator: apps.update_app(operator, arguments.client_id, changes))
-    show(arguments, _facts_of(app), f"Saved the app {app.name}.")
+    show(arguments, _facts_of(app), f"Updated the app {app.name}.")
 
 
 def rotate_secret(arguments: Namespace) -> None:
     grace = arguments.grace_hours * HOUR
     app, secret = as_operator(lambda operator: apps.rotate_secret(operator, arguments.client_id, grace))
     old = f"works until {app.previous_secret_expires_at}" if grace else "no longer works"
-    lines = f"{app.name} has a new secret, and the old one {old}. {_SHOWN_ONCE}", "", f"  {secret}"
+    lines = f"Rotated the secret of {app.name}. The old secret {old}. {_SHOWN_ONCE}", "", f"  {secret}"
     show(arguments, {"client_id": app.id, "client_secret": secret}, *lines)
 
 
@@ -55,7 +55,7 @@ def rotate_signing_key(arguments: Namespace) -> None:
     show(
         arguments,
         {"kid": key_id},
-        f"ID tokens are now signed with the key {key_id}. The old key stays published for a day.",
+        f"ID tokens are now signed with the key {key_id}. The old key stays published for 24 hours.",
     )
 
 

@@ -39,15 +39,17 @@ def add_credits(arguments: Namespace) -> None:
 
     top_up, is_repeat = as_operator(add)
     if is_repeat:
-        verdict = f"Nothing changed: this reference was already used, at {top_up.created_at}."
+        verdict = f"Nothing changed. This reference was already used at {top_up.created_at}."
     else:
-        verdict = f"{'Added' if new.amount > 0 else 'Removed'} {abs(new.amount):,}. The balance is {top_up.balance:,}."
+        verdict = (
+            f"{'Added' if new.amount > 0 else 'Removed'} {abs(new.amount):,}. The balance is now {top_up.balance:,}."
+        )
     show(arguments, top_up_shape(top_up), verdict)
 
 
 def usage(arguments: Namespace) -> None:
     if arguments.csv and arguments.json:
-        raise Failure("Give --csv or --json, and not both.")
+        raise Failure("Use either --csv or --json, not both.")
     wanted = {"from": arguments.first_day, "to": arguments.last_day, "limit": LARGEST_PAGE}
     period = parse(Period, wanted | ({} if arguments.org is None else {"org_id": _id_of(arguments.org)}))
     directory.fill_once(scan)  # or an org from before the directory would go unbilled
@@ -56,7 +58,7 @@ def usage(arguments: Namespace) -> None:
         csv.writer(sys.stdout, lineterminator="\n").writerows([_COLUMNS, *map(_cells_of, rows)])
     else:
         heading = [name.upper() for name in _COLUMNS]
-        show(arguments, rows, *table(heading, map(_cells_of, rows), "No org has usage in this period."))
+        show(arguments, rows, *table(heading, map(_cells_of, rows), "No usage in this period."))
 
 
 def _id_of(org: str) -> str:

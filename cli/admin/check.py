@@ -41,8 +41,8 @@ def check(arguments: Namespace) -> int:
     if report.sweeps_pending:
         lines.append(f"Sweeps pending: {report.sweeps_pending}. Restarted: {restarted}.")
     if repaired:
-        lines.append(f"Entries mended in the lists of orgs and users: {repaired}.")
-    verdict = f"Problems: {len(problems)}." if problems else "Every invariant holds."
+        lines.append(f"Entries repaired in the org and user lists: {repaired}.")
+    verdict = f"Problems: {len(problems)}." if problems else "No problems found."
     show(arguments, facts, *lines, f"Checked {report.items:,} items. {verdict}")
     return 1 if problems else 0
 

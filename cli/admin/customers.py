@@ -39,7 +39,7 @@ def create_account(arguments: Namespace) -> None:
         "project_id": account.project.id,
     }
     lines = (f"  {name:<11} {value}" for name, value in facts.items())
-    show(arguments, facts, "The account is made. Its secrets are shown only this once.", *lines)
+    show(arguments, facts, "Created the account. Save its secrets now. They will not be shown again.", *lines)
 
 
 def list_orgs(arguments: Namespace) -> None:
@@ -52,7 +52,7 @@ def list_orgs(arguments: Namespace) -> None:
         )
         for each in found
     )
-    show(arguments, list(map(managed_org_shape, found)), *table(heading, rows, "No org was found."))
+    show(arguments, list(map(managed_org_shape, found)), *table(heading, rows, "No orgs found."))
 
 
 def list_users(arguments: Namespace) -> None:
@@ -65,12 +65,12 @@ def list_users(arguments: Namespace) -> None:
         )
         for each in found
     )
-    show(arguments, found, *table(heading, rows, "No user was found."))
+    show(arguments, found, *table(heading, rows, "No users found."))
 
 
 def set_tier(arguments: Namespace) -> None:
     report = as_operator(lambda operator: orgs.update_org(operator, arguments.org, OrgSettings(tier=arguments.tier)))
-    show(arguments, managed_org_shape(report), f"{report.org.slug} is on the {report.org.tier} plan.")
+    show(arguments, managed_org_shape(report), f"{report.org.slug} is now on the {report.org.tier} plan.")
 
 
 def set_suspension(arguments: Namespace) -> None:
@@ -111,7 +111,8 @@ def reset_link(arguments: Namespace) -> None:
     show(
         arguments,
         {"url": link},
-        "Whoever has this link can take the account. It works once, for an hour.",
+        "Anyone with this link can take over the account, so send it only to the user. "
+        "It works once, and expires in an hour.",
         "",
         f"  {link}",
     )

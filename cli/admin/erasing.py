@@ -27,7 +27,10 @@ def erase_user(arguments: Namespace) -> None:
         erase = erase_from_webhook if partition.startswith("whk_") else erase_from_scope
         list(erase(traces, partition))
     as_operator(lambda operator: leaving.delete_user(operator, users.find_user(operator.tx, user_id)))
-    done = f"Deleted the user {user_id}. The worker is erasing the last of their data, which usually takes seconds."
+    done = (
+        f"Deleted the user {user_id}. The rest of their data is being erased in the background, which usually takes "
+        "seconds."
+    )
     show(arguments, {"id": user_id, "deleted": True}, done)
 
 

@@ -41,29 +41,29 @@ def copies_agree(table: Snapshot) -> Breaches:
             continue
         for twin in twins - {address}:
             if table.get(Ref(kind, twin)) != record:
-                yield " ".join(address), f"differs from its twin {' '.join(twin)}, or that is missing"
+                yield " ".join(address), f"does not match its copy {' '.join(twin)}, or the copy is missing"
 
 
 def parent_exists(table: Snapshot) -> Breaches:
     for partition in table.partitions:
         head = _HEADS.get(partition[:3])
         if head and table.get(head(partition)) is None and not table.buried(partition):
-            yield partition, "is gone, and no sweep is pending for the rows that it left"
+            yield partition, "was deleted, but its rows remain and no sweep is pending"
     for project in table.all(PROJECT):
         if table.get(org_at(project.org_id)) is None:
-            yield project.id, f"belongs to {project.org_id}, which is gone"
+            yield project.id, f"belongs to {project.org_id}, which does not exist"
 
 
 def email_unique(table: Snapshot) -> Breaches:
     for user in table.all(USER):
         if any(table.get(LOGIN.at(handle=guard.handle)) != guard for guard in guards_of(user)):
-            yield user.id, "does not hold the guard of their email, identity or external id"
+            yield user.id, "is missing the uniqueness guard for their email, identity or external ID"
         if user.password_hash and not user.holds_email:
-            yield user.id, "has a password, and no email of their own to use it with"
+            yield user.id, "has a password, but no email to sign in with"
     for login in table.all(LOGIN):
         holder = table.get(user_at(login.user_id))
         if holder is None or login not in guards_of(holder):
-            yield login.handle, f"is held for {login.user_id}, who does not sign in with it"
+            yield login.handle, f"is reserved for {login.user_id}, who does not sign in with it"
 
 
 def org_slug_unique(table: Snapshot) -> Breaches:
@@ -89,43 +89,46 @@ def billing_id_unique(table: Snapshot) -> Breaches:
 
 def plan_known(table: Snapshot) -> Breaches:
     plans = (table.get(PRODUCT.at()) or Product()).all_plans
-    yield from (
-        (org.id, f"is on the plan {org.tier}, which is unknown") for org in table.all(ORG) if org.tier not in plans
-    )
+    yield from ((org.id, f"is on the unknown plan {org.tier}") for org in table.all(ORG) if org.tier not in plans)
 
 
 def directory_complete(table: Snapshot) -> Breaches:
     wanted = {entry_for("orgs", org.id) for org in table.all(ORG)}.union(*map(directory_entries_of, table.all(USER)))
     held = set(table.all(DIRECTORY_ENTRY))
     if table.get(MILESTONE.at(name="directory_filled")):
-        yield from ((entry.id, "is missing from the operator's lists. Try --repair.") for entry in wanted - held)
-    yield from ((entry.id, "is in the operator's lists, and should not be. Try --repair.") for entry in held - wanted)
+        yield from (
+            (entry.id, "is missing from the org and user lists. Run again with --repair.") for entry in wanted - held
+        )
+    yield from (
+        (entry.id, "is in the org and user lists, but should not be. Run again with --repair.")
+        for entry in held - wanted
+    )
 
 
 def one_default_project(table: Snapshot) -> Breaches:
     for org in table.all(ORG):
         default = table.get(project_at(org.default_project_id))
         if default is None or default.org_id != org.id:
-            yield org.id, f"has the default {org.default_project_id}, which is not one of its projects"
+            yield org.id, f"has the default project {org.default_project_id}, which is not one of its projects"
 
 
 def one_owner(table: Snapshot) -> Breaches:
     owned = Counter(org.owner_id for org in table.all(ORG))
     for org in table.all(ORG):
         if not (table.get(user_at(org.owner_id)) and table.get(membership_at(org.id, org.owner_id))):
-            yield org.id, f"has the owner {org.owner_id}, who is not its member"
+            yield org.id, f"has the owner {org.owner_id}, who is not a member"
     for user in table.all(USER):
         if user.owned_orgs != owned[user.id]:
-            yield user.id, f"is counted as owning {user.owned_orgs} orgs, and owns {owned[user.id]}"
+            yield user.id, f"is counted as owning {user.owned_orgs} orgs, but owns {owned[user.id]}"
 
 
 def memberships_listed(table: Snapshot) -> Breaches:
     joined = {(each.user_id, each.org_id) for each in table.all(MEMBERSHIP) if not table.buried(each.user_id)}
     listed = {(user.id, org_id) for user in table.all(USER) for org_id in user.org_ids if not table.buried(org_id)}
     for user_id, org_id in joined - listed:
-        yield user_id, f"is a member of {org_id}, and is gone or does not list it"
+        yield user_id, f"is a member of {org_id}, but the user is missing or does not list that org"
     for user_id, org_id in listed - joined:
-        yield user_id, f"lists {org_id}, and is not its member"
+        yield user_id, f"lists {org_id}, but is not a member of it"
 
 
 def tallies_exact(table: Snapshot) -> Breaches:
@@ -139,35 +142,35 @@ def tallies_exact(table: Snapshot) -> Breaches:
     }
     for place in actual.keys() | tallied.keys():
         if actual[place] != tallied.get(place, 0):
-            yield place[0], f"has {actual[place]} {place[1]}, and its tally says {tallied.get(place, 0)}"
+            yield place[0], f"has {actual[place]} {place[1]}, but its counter says {tallied.get(place, 0)}"
 
 
 def key_fits_its_project(table: Snapshot) -> Breaches:
     for key in table.all(KEY):
         project = table.get(project_at(key.project_id)) if key.project_id else None
         if ids.scope_of(key.id) != key.scope_id:
-            yield key.id, "is not stored where its id leads"
+            yield key.id, "is not stored in the partition that its ID points to"
         elif project and (project.org_id, project.environment) != (key.org_id, key.environment):
-            yield key.id, f"has another org or environment than {project.id}"
+            yield key.id, f"has a different org or environment from its project, {project.id}"
 
 
 def one_primary_key(table: Snapshot) -> Breaches:
     wanted = {(project.id, project.primary_key_id) for project in table.all(PROJECT) if project.primary_key_id}
     for project_id, key_id in wanted ^ {(key.scope_id, key.id) for key in table.all(KEY) if key.primary}:
-        yield project_id, f"and {key_id} disagree on whether that is its primary key"
+        yield project_id, f"and {key_id} disagree about whether that key is the project's primary key"
 
 
 def revoked_for_good(table: Snapshot) -> Breaches:
     for key in table.all(KEY):
         if key.revoked_at and key.secret_digest:
-            yield key.id, "is revoked, and still has a secret"
+            yield key.id, "is revoked, but still has a secret"
     for root_key in table.all(ROOT_KEY):
         if root_key.revoked_at and root_key.secret_digest:
-            yield root_key.id, "is revoked, and still has a secret"
+            yield root_key.id, "is revoked, but still has a secret"
     for grace in table.all(GRACE):
         owner = table.get(key_at(grace.key_id))
         if owner is None or owner.revoked_at or owner.generation != grace.generation:
-            yield grace.key_id, "has a previous secret that should have ended"
+            yield grace.key_id, "has a previous secret that should have been invalidated"
 
 
 def imports_lead_to_keys(table: Snapshot) -> Breaches:
@@ -178,16 +181,16 @@ def imports_lead_to_keys(table: Snapshot) -> Breaches:
             and not table.buried(project_id)
             and not table.get(key_at(imported.key_id))
         ):
-            yield imported.key_id, "is gone, and an imported hash still leads to it"
+            yield imported.key_id, "does not exist, but an imported hash still points to it"
         if table.get(MILESTONE.at(name="keys_imported")) is None:
-            yield imported.key_id, "was imported, and the stage does not know to look for it"
+            yield imported.key_id, "was imported, but the stage is not marked as having imported keys"
 
 
 def imported_users_marked(table: Snapshot) -> Breaches:
     marked = {mark.target_id for mark in table.all(IMPORT_MARK)}
     for user in table.all(USER):
         if user.external_id and user.id not in marked:
-            yield user.id, "has no import mark, so an import could bring them back after an erasure"
+            yield user.id, "has no import marker, so an import could restore them after they are erased"
 
 
 def one_invite_an_email(table: Snapshot) -> Breaches:
@@ -197,7 +200,7 @@ def one_invite_an_email(table: Snapshot) -> Breaches:
             yield invite.id, "is not the invite that its email points to"
     for invitee in table.all(INVITEE):
         if table.get(invite_at(invitee.invite_id)) is None:
-            yield invitee.invite_id, "is gone, and its email still points to it"
+            yield invitee.invite_id, "does not exist, but its email still points to it"
 
 
 def top_ups_add_up(table: Snapshot) -> Breaches:
@@ -206,33 +209,40 @@ def top_ups_add_up(table: Snapshot) -> Breaches:
         positive.setdefault(top_up.org_id, []).append(top_up.amount)
     for org_id, amounts in positive.items():
         if table.get(account_at(org_id)) != Account(org_id, sum(amounts), len(amounts)):
-            yield org_id, f"has top-ups of {sum(amounts)} credits in all, and its account does not agree"
+            yield org_id, f"has top-ups that total {sum(amounts)} credits, which does not match its credit account"
 
 
 def charges_settled(table: Snapshot) -> Breaches:
     for charge in table.all(PENDING_CHARGE):
         if clock.has_passed(clock.later(charge.created_at, _LONGEST_SWEEP)):
-            yield charge.id, f"was recorded at {charge.created_at} and is not in the bill yet. Try --restart-sweeps."
+            yield (
+                charge.id,
+                f"was recorded at {charge.created_at}, but is not in the bill yet. Run again with --restart-sweeps.",
+            )
 
 
 def sweep_finished(table: Snapshot) -> Breaches:
     for tombstone in table.all(TOMBSTONE):
         if clock.has_passed(clock.later(tombstone.deleted_at, _LONGEST_SWEEP)):
-            yield tombstone.id, f"was deleted at {tombstone.deleted_at} and is not swept yet. Try --restart-sweeps."
+            yield (
+                tombstone.id,
+                f"was deleted at {tombstone.deleted_at}, but its rows have not been removed yet. "
+                "Run again with --restart-sweeps.",
+            )
 
 
 def deleted_stays_deleted(table: Snapshot) -> Breaches:
     for tombstone in table.all(TOMBSTONE):
         head = _HEADS.get(tombstone.id[:3])
         if head and table.get(head(tombstone.id)):
-            yield tombstone.id, "exists, and has a tombstone"
+            yield tombstone.id, "exists, but is also marked as deleted"
 
 
 def _guards_match(wanted: set[tuple[str, str]], held: set[tuple[str, str]]) -> Breaches:
     for name, holder_id in wanted - held:
-        yield holder_id, f"does not hold the guard of {name}"
+        yield holder_id, f"is missing the uniqueness guard for {name}"
     for name, holder_id in held - wanted:
-        yield holder_id, f"holds the guard of {name}, which it does not have"
+        yield holder_id, f"has the uniqueness guard for {name}, but does not use that value"
 
 
 INVARIANTS: list[Callable[[Snapshot], Breaches]] = [

@@ -15,8 +15,9 @@ from .output import show
 from .text_files import lines_of
 
 _OLDER_CODE_REFUSES = (
-    "This file uses credits, so releases from before credits cannot read it. A backend that verifies in process with "
-    "such an SDK now answers 503 to every call. Upgrade it, or apply a file without cost and prepaid."
+    "This file uses credits, which older releases cannot read. "
+    "Any backend that verifies in process with an SDK from before credits now returns 503 for every request. "
+    "Upgrade that SDK, or apply a file without cost and prepaid."
 )
 
 
@@ -26,7 +27,7 @@ def apply(arguments: Namespace) -> None:
     if applied.starts_using_credits:
         warn(_OLDER_CODE_REFUSES)
     lines = [_line(path, change["from"], change["to"]) for path, change in changes.items()]
-    verdict = "Applied. It takes effect within 10 seconds." if changes else "Nothing changed."
+    verdict = "Applied. The changes take effect within 10 seconds." if changes else "Nothing changed."
     show(arguments, {"changes": changes}, *lines, verdict)
 
 

@@ -16,8 +16,8 @@ def create(arguments: Namespace) -> None:
     )
     directory.fill_once(scan)  # before there is a key that could list it
     key, secret = as_operator(lambda operator: root_keys.create_root_key(operator, new))
-    reach = "can only record charges" if key.charges_only else "reaches every org"
-    lines = f"The root key {key.id} is made. It {reach}, and is shown only this once.", "", f"  {secret}"
+    reach = "can only record charges" if key.charges_only else "has access to every org"
+    lines = f"Created the root key {key.id}. It {reach}. Save it now. It will not be shown again.", "", f"  {secret}"
     show(arguments, {"id": key.id, "key": secret}, *lines)
 
 
@@ -25,12 +25,16 @@ def list_all(arguments: Namespace) -> None:
     keys = list(all_root_keys())
     rows = ((key.id, key.name, f"{key.prefix}…", _access_of(key), key.created_at, key.revoked_at) for key in keys)
     heading = ("ID", "NAME", "KEY", "ACCESS", "CREATED", "REVOKED")
-    show(arguments, list(map(_facts_of, keys)), *table(heading, rows, "There is no root key yet."))
+    show(
+        arguments,
+        list(map(_facts_of, keys)),
+        *table(heading, rows, "No root keys yet. Create one with `create-root-key`."),
+    )
 
 
 def revoke(arguments: Namespace) -> None:
     key = as_operator(lambda operator: root_keys.revoke_root_key(operator, arguments.id))
-    show(arguments, _facts_of(key), f"The root key {key.name} is revoked.")
+    show(arguments, _facts_of(key), f"Revoked the root key {key.name}.")
 
 
 def _access_of(key: RootKey) -> str:

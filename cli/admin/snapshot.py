@@ -39,7 +39,7 @@ class Snapshot:
                 self._add(item)
             except (KeyError, TypeError, ValueError, UnknownFormat) as error:
                 self.unreadable.append(
-                    Problem("item_readable", " ".join(Address.of(item)), f"does not open: {error!r}")
+                    Problem("item_readable", " ".join(Address.of(item)), f"cannot be read: {error!r}")
                 )
 
     def all(self, kind: Kind[R]) -> list[R]:

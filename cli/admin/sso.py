@@ -33,11 +33,11 @@ def release_domain(arguments: Namespace) -> None:
     show(
         arguments,
         {"domain": domain, "org_id": as_operator(release)},
-        f"{domain} is released. Any org can now verify it.",
+        f"Released {domain}. Any org can now verify it.",
     )
 
 
 def unlock(arguments: Namespace) -> None:
     was_locked = as_operator(lambda operator: connections.unlock(enter_org(operator, arguments.org)))
     state = "is unlocked" if was_locked else "was not locked"
-    show(arguments, {"unlocked": was_locked}, f"The SSO of {arguments.org} {state}.")
+    show(arguments, {"unlocked": was_locked}, f"SSO for {arguments.org} {state}.")

@@ -20,7 +20,7 @@ def use_deployed(stage: str) -> None:
             clients.client("lambda").get_function_configuration(FunctionName=function)["Environment"]["Variables"]
         )
     except clients.AWS_ERRORS as error:
-        raise Failure(f"The stack {stack} cannot be read. Check AWS_PROFILE and AWS_REGION. {error}") from None
+        raise Failure(f"Could not read the stack {stack}. Check AWS_PROFILE and AWS_REGION. {error}") from None
 
 
 def use_local(data: Path) -> None:
@@ -38,5 +38,5 @@ def outputs_of(stage: str) -> dict[str, str]:
     try:
         (stack,) = clients.client("cloudformation").describe_stacks(StackName=f"tenantry-{stage}")["Stacks"]
     except clients.AWS_ERRORS as error:
-        raise Failure(f"The outputs of the stack tenantry-{stage} cannot be read. {error}") from None
+        raise Failure(f"Could not read the outputs of the stack tenantry-{stage}. {error}") from None
     return {output["OutputKey"]: output["OutputValue"] for output in stack.get("Outputs", [])}

@@ -82,7 +82,7 @@ class DurableTable:
         headers = {"x-amz-target": _DYNAMODB + operation, "authorization": _AUTHORIZATION}
         response = await self._engine(asgi.post(headers, json.dumps(request).encode()))
         if response.status != 200:
-            raise Failure(f"The embedded engine refused {operation}: {response.body.decode()}")
+            raise Failure(f"The local database rejected {operation}: {response.body.decode()}")
         return json.loads(response.body)
 
 

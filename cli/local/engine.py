@@ -57,7 +57,7 @@ class Engine:
             connection.getresponse().read()
         except OSError:
             self.stop()
-            raise Failure("The embedded engine did not start.") from None
+            raise Failure("The local database did not start.") from None
         finally:
             connection.close()
 

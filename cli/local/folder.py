@@ -56,7 +56,7 @@ def environment_of(path: Path) -> dict[str, str]:
                 return dict(json.loads((path / _RUNNING).read_bytes()))
     except (FileNotFoundError, NotADirectoryError):
         pass
-    raise Failure(f"No stack is running on {path}. Start one with `tenantry serve --data {path}`.")
+    raise Failure(f"No local server is running on {path}. Start one with `tenantry serve --data {path}`.")
 
 
 def _open(path: Path) -> DataFolder:
@@ -69,10 +69,15 @@ def _open(path: Path) -> DataFolder:
     try:
         content: dict[str, Any] = json.loads(manifest.read_bytes())
         if content["format"] > FORMAT:
-            raise Failure(f"{path} was written by a later Tenantry, in format {content['format']}. Upgrade to open it.")
+            raise Failure(
+                f"{path} was written by a newer version of Tenantry, in format {content['format']}. "
+                "Upgrade Tenantry to open it."
+            )
         return DataFolder(path, content["session_secret"], _data_secret_in(path), is_new)
     except (ValueError, KeyError, TypeError):
-        raise Failure(f"{manifest} is damaged. Delete it: the data stays, and everyone signs in again.") from None
+        raise Failure(
+            f"{manifest} is corrupt. Delete it and start again. Your data is kept, but everyone must sign in again."
+        ) from None
 
 
 def _data_secret_in(path: Path) -> str:

@@ -73,7 +73,7 @@ class _Exchange(BaseHTTPRequestHandler):
             reply = http_reply(self.server.invoke(match.function, event))
         except InvocationFailed as failure:
             warn(str(failure))
-            reply = _error(Refusal(Code.UNAVAILABLE, "The function did not answer. Try again.", retry_after=1))
+            reply = _error(Refusal(Code.UNAVAILABLE, "The function did not respond. Try again.", retry_after=1))
         except Refusal as refusal:
             reply = _error(refusal)
             self.close_connection = True  # where the next request starts is not known
@@ -92,7 +92,7 @@ class _Exchange(BaseHTTPRequestHandler):
             while self.rfile.readline(_LONGEST_LINE).strip():
                 pass  # trailers
         except ValueError:
-            raise Refusal(Code.INVALID_BODY, "The body is not as long as its headers say.") from None
+            raise Refusal(Code.INVALID_BODY, "The request body's length does not match its headers.") from None
         return body
 
     def _read(self, size: int, so_far: int) -> bytes:
@@ -101,7 +101,7 @@ class _Exchange(BaseHTTPRequestHandler):
             left = min(size, 16 * _LARGEST_BODY)
             while left and (dropped := self.rfile.read(min(left, _LARGEST_BODY))):
                 left -= len(dropped)
-            raise Refusal(Code.BODY_TOO_LARGE, "The body is too large: the limit is 64 KB.")
+            raise Refusal(Code.BODY_TOO_LARGE, "The request body is too large. The limit is 64 KB.")
         content = self.rfile.read(max(size, 0))
         if len(content) != size:
             raise ValueError

@@ -68,7 +68,7 @@ class _Instance:
             answer = json.loads(self._answers.readline())
         except (OSError, ValueError) as error:
             self._child.stop()  # or its late answer would go to the next caller
-            raise InvocationFailed(f"{function} crashed or ran out of time") from error
+            raise InvocationFailed(f"{function} crashed or timed out") from error
         if "error" in answer:
             raise InvocationFailed(f"{function} raised {answer['error']}")
         return answer["result"]

@@ -37,7 +37,7 @@ class Journal:
                     outcomes = json.loads(line)
                 except ValueError:
                     if file.read(1):
-                        raise Failure(f"Line {number} of {self._path} is damaged. Mend it or delete it.") from None
+                        raise Failure(f"Line {number} of {self._path} is corrupt. Fix or delete that line.") from None
                     return  # a crash tore the last line, so its write was never acknowledged
                 yield from outcomes
 

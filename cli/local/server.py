@@ -60,7 +60,7 @@ def serve(
 
         while engine.is_alive:
             time.sleep(0.2)
-        raise Failure("The embedded engine stopped. Start again: nothing that was acknowledged is lost.")
+        raise Failure("The local database stopped. Start the server again. No acknowledged write was lost.")
 
 
 def _local_stack(params: Mapping[str, str], url: str) -> Stack:
@@ -68,7 +68,7 @@ def _local_stack(params: Mapping[str, str], url: str) -> Stack:
     oidc = {"OidcClientSecretArn": "tenantry-oidc-client-secret"} if os.environ.get(_OIDC_SECRET) else {}
     github = {"GitHubClientSecretArn": "tenantry-github-client-secret"} if params.get("GitHubClientId") else {}
     if github and _GITHUB_SECRET not in os.environ:
-        warn(f"Set {_GITHUB_SECRET} to your OAuth app's client secret, or GitHub will refuse every sign-in.")
+        warn(f"Set {_GITHUB_SECRET} to your OAuth app's client secret. Otherwise every GitHub sign-in will fail.")
     return load_stack({**defaults, **params, **oidc, **github})
 
 
@@ -76,7 +76,7 @@ def _create_resources(stack: Stack, data: folder.DataFolder, dynamodb_endpoint: 
     try:
         resources.create_resources(stack, clients.client, data.session_secret, data.data_secret)
     except clients.AWS_ERRORS as error:
-        raise Failure(f"The table could not be set up at {dynamodb_endpoint or 'the engine'}: {error}") from None
+        raise Failure(f"Could not create the table in {dynamodb_endpoint or 'the local database'}: {error}") from None
     if name := stack.environment["GITHUB_CLIENT_SECRET_ARN"]:
         resources.create_secret(name, os.environ.get(_GITHUB_SECRET) or "unset", clients.client)
     if secret := os.environ.get(_OIDC_SECRET):

@@ -42,7 +42,7 @@ class StreamPump:
                 failing = False
             except clients.AWS_ERRORS as error:
                 if not (failing or self._stopping.is_set()):
-                    warn(f"The table's stream cannot be read, and is tried again: {error}")
+                    warn(f"Could not read the table's stream. Retrying: {error}")
                 self._iterators.clear()
                 failing = True
             self._stopping.wait(_IDLE_SECONDS)
@@ -87,7 +87,10 @@ class StreamPump:
                 return
             records = self._left_after_a_try(records)
         if records:
-            warn(f"The worker gave up on {len(records)} stream records. `tenantry admin check` shows any lost sweep.")
+            warn(
+                f"The worker gave up on {len(records)} stream records. "
+                "Run `tenantry admin check` to find unfinished cleanup."
+            )
 
     def _left_after_a_try(self, records: list[Record]) -> list[Record]:
         """Lambda sends again from the first record that failed."""

@@ -22,7 +22,7 @@ def welcome(url: str, folder: DataFolder) -> str:
         account = _first_account(password)
         lines += [
             "",
-            "Your first account, shown only this once:",
+            "Your first account (save it now, it will not be shown again):",
             f"  Email          {account.user.email}",
             f"  Password       {password}",
             f"  API key        {account.key_secret}",
@@ -30,7 +30,7 @@ def welcome(url: str, folder: DataFolder) -> str:
             "Try it:",
             f'  curl {url}/v1/projects -H "Authorization: Bearer {account.key_secret}"',
         ]
-    return "\n".join([*lines, "", "Mail and events show here. Ctrl-C stops the server."])
+    return "\n".join([*lines, "", "Emails and events appear here. Press Ctrl-C to stop the server."])
 
 
 def _first_account(password: str) -> Account:

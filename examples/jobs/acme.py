@@ -96,13 +96,13 @@ def run(options: argparse.Namespace) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--api", default="http://127.0.0.1:8000")
-    parser.add_argument("--project", help="a project's id; by default, your first organization's default project")
+    parser.add_argument("--api", default="http://127.0.0.1:8000", help="the URL of the API (default: %(default)s)")
+    parser.add_argument("--project", help="the project ID (default: the default project of your first organization)")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("login", help="sign in with your browser")
-    commands.add_parser("start", help="start a job").add_argument("name")
+    commands.add_parser("start", help="start a job").add_argument("name", help="a name for the job")
     commands.add_parser("list", help="list the project's jobs")
-    commands.add_parser("logout", help="revoke this device's tokens")
+    commands.add_parser("logout", help="sign out, and revoke this device's tokens")
     try:
         print(run(parser.parse_args()))
     except httpx2.HTTPError as error:

@@ -1,4 +1,4 @@
-"""Starts Acme Jobs with a Tenantry of its own, and prints what to try. Nothing is kept."""
+"""Starts Acme Jobs with its own local Tenantry, and prints what to try. No data is kept after it stops."""
 
 import argparse
 import os
@@ -37,20 +37,20 @@ With an API key, start a job and list the project's jobs:
   curl {api}/jobs -H "Authorization: Bearer {key}" -H "Content-Type: application/json" -d '{{"name": "First"}}'
   curl {api}/jobs -H "Authorization: Bearer {key}"
 
-A viewer's key cannot start one, and the free plan has no exports:
+A viewer's key cannot start a job, and the free plan does not include exports:
   curl {api}/jobs -H "Authorization: Bearer {viewer_key}" -H "Content-Type: application/json" -d '{{"name": "No"}}'
   curl {api}/exports -H "Authorization: Bearer {key}"
 
-Pay, as your payment provider would report it, and export:
+Simulate your payment provider's webhook to upgrade the plan, then export:
   curl {api}/hooks/payments -H "X-Payments-Secret: {payments_secret}" -H "Content-Type: application/json" \
 -d '{{"org_id": "{org_id}", "plan": "scale"}}'
   curl {api}/exports -H "Authorization: Bearer {key}"
 
-Delete the project. Its key stops at once, and a webhook purges its jobs:
+Delete the project. Its key stops working immediately, and a webhook deletes its jobs:
   curl -X DELETE {tenantry}/v1/projects/{project_id} -H "Authorization: Bearer {api_key}"
   curl {api}/jobs -H "Authorization: Bearer {key}"
 
-Ctrl-C stops both."""
+Press Ctrl-C to stop both servers."""
 
 
 def set_up_the_product(stack: LocalTenantry, api: str) -> dict[str, str]:
@@ -101,7 +101,9 @@ def invite_to_a_second_org(stack: LocalTenantry, account: dict[str, str]) -> Non
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--port", type=int, default=8000, help="default 8000; 0 takes any free one")
+    parser.add_argument(
+        "--port", type=int, default=8000, help="the port to listen on, or 0 for any free port (default: 8000)"
+    )
     port = parser.parse_args().port
     try:
         listener = socket.create_server(("127.0.0.1", port))

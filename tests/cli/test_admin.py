@@ -48,8 +48,8 @@ def test_set_tier_by_slug_is_audited(server, team):
     [
         (["create-account", "--email", "you@example.com"], "an account with this email already exists"),
         (["create-account", "--email", "nobody"], "must be an email"),
-        (["set-tier", "nowhere", "pro"], "no org 'nowhere'"),
-        (["export", "nowhere"], "no org 'nowhere'"),
+        (["set-tier", "nowhere", "pro"], "'nowhere' not found"),
+        (["export", "nowhere"], "'nowhere' not found"),
     ],
 )
 def test_a_mistake_is_one_line(server, arguments, explanation):
@@ -59,7 +59,7 @@ def test_a_mistake_is_one_line(server, arguments, explanation):
 
 
 def test_a_folder_with_no_server(tmp_path):
-    assert "No stack is running" in tenantry("admin", "--data", tmp_path, "check").stderr
+    assert "No local server is running" in tenantry("admin", "--data", tmp_path, "check").stderr
 
 
 def test_export_has_the_whole_org_and_no_secret_or_hash(server, team):

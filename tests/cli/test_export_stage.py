@@ -133,8 +133,8 @@ def test_each_org_that_has_something_left_out_is_named(admin, api, root, team, t
     new_team(api).join("member")
     top_up(root, prepaid := new_team(api), 5).ok(201)
     assert admin("export-stage", tmp_path, "--with-hashes")[2].splitlines() == [
-        f"tenantry: {team.id} has OAuth grants and pending invites, which the export leaves out.",
-        f"tenantry: {prepaid.id} has credits, which the export leaves out.",
+        f"tenantry: {team.id} has OAuth grants and pending invites, which the export does not include.",
+        f"tenantry: {prepaid.id} has credits, which the export does not include.",
     ]
 
 

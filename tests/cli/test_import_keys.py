@@ -86,10 +86,10 @@ def test_with_json_each_row_gets_its_id_or_its_error(run, team, live):
 @pytest.mark.parametrize(
     ("content", "naming"),
     [
-        (f"{HEADING},permission\n", "a column 'permission'"),
-        (f"{HEADING},name\n", "two columns 'name'"),
-        ("project_id,name,hash\n", "no column 'algorithm'"),
-        ('[{"name": "a"}]', "one object a line"),
+        (f"{HEADING},permission\n", "unknown column 'permission'"),
+        (f"{HEADING},name\n", "two columns named 'name'"),
+        ("project_id,name,hash\n", "missing the required column 'algorithm'"),
+        ('[{"name": "a"}]', "one object per line"),
         ("", "neither"),
     ],
 )

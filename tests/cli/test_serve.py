@@ -62,7 +62,7 @@ def test_two_run_side_by_side_and_a_clash_is_one_line(tmp_path):
 @pytest.mark.parametrize(
     ("param", "explanation"),
     [
-        ("Tier=pro", "no parameter Tier"),
+        ("Tier=pro", "Unknown parameter Tier"),
         ("DefaultTier=gold", "must be one of free"),
         ("RateLimitPerMinute=0", "at least 1"),
         ("KeyPrefix=a_b", "must match"),
@@ -73,7 +73,7 @@ def test_a_parameter_is_held_to_the_template(tmp_path, param, explanation):
     assert explanation in one_line(tenantry("serve", "--port", 0, "--data", tmp_path, "--param", param))
 
 
-@pytest.mark.parametrize(("manifest", "explanation"), [('{"format": 2}', "later Tenantry"), ("{", "damaged")])
+@pytest.mark.parametrize(("manifest", "explanation"), [('{"format": 2}', "newer version"), ("{", "corrupt")])
 def test_a_folder_that_cannot_be_understood_is_left_alone(tmp_path, manifest, explanation):
     (tmp_path / "tenantry.json").write_text(manifest)
     assert explanation in one_line(tenantry("serve", "--port", 0, "--data", tmp_path))
@@ -133,7 +133,7 @@ def test_a_dead_instance_is_replaced_and_a_dead_engine_ends_the_server(tmp_path)
 
         os.kill(*server.processes("engine_process"), signal.SIGKILL)
         assert server.process.wait(60) == 1
-        assert "The embedded engine stopped" in server.output
+        assert "The local database stopped" in server.output
 
 
 def test_another_dynamodb_holds_the_table_and_feeds_the_worker(tmp_path):

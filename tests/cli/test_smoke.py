@@ -87,7 +87,7 @@ def test_a_failure_says_what_to_look_at(server):
     with Relay(server.api.transport, lambda method, path, _: 502 if path == "/v1/projects" else None) as relay:
         result = server.admin("smoke", "--url", relay.url)
     assert result.returncode == 1
-    assert "POST /v1/projects answered 502, not 201 (request the-request)" in result.stdout
+    assert "POST /v1/projects returned 502, not 201 (request the-request)" in result.stdout
     assert "Look at the logs of ProjectsFunction" in result.stdout
     assert "Create a key" not in result.stdout
 

@@ -58,7 +58,7 @@ def test_orgs_and_users_are_listed_as_tables_and_as_the_api_has_them(admin, root
     assert f"{team.slug} (owner)" in admin("users", "--email", team.owner.email)[1]
     for listing in ("orgs", "users"):
         assert json.loads(admin(listing, "--json")[1]) == root.every(f"/v1/operator/{listing}")
-    assert admin("orgs", "--slug", "nowhere")[1] == "No org was found.\n"
+    assert admin("orgs", "--slug", "nowhere")[1] == "No orgs found.\n"
 
 
 def test_an_org_or_a_person_is_suspended_and_restored(admin, team):

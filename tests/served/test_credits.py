@@ -48,7 +48,7 @@ def test_both_modes_of_the_sdk_spend_one_balance(server, root, team):
 
 def test_the_commands_add_credits_and_print_the_bill(server, team):
     add = ("add-credits", team.slug, "-5", "--reference", "re_1")
-    assert server.admin(*add).stdout == "Removed 5. The balance is -5.\n"
+    assert server.admin(*add).stdout == "Removed 5. The balance is now -5.\n"
     assert "Nothing changed" in server.admin(*add).stdout
     key = server.api.using(server.facts("create-root-key", "--name", "API", "--charges-only")["key"])
     key.get("/v1/operator/orgs").refused(403, "forbidden")

@@ -49,7 +49,7 @@ class Columns(Generic[M]):
             if len(text) > _LONGEST_CELL:
                 raise ValueError(f"is too long, at {len(text):,} characters. Shorten it")
             if UNDECODED.search(text):
-                raise ValueError("is not in the file's encoding. Correct it, or name the encoding with --encoding")
+                raise ValueError("is not valid in the file's encoding. Correct it, or set the encoding with --encoding")
             return self._readers[name](text) if text else None
         except ValueError as error:
             raise self.refusal(name, text, str(error)) from None
@@ -92,7 +92,7 @@ def _truth(text: str) -> bool:
 
 def _whole_number(text: str) -> int:
     if not (digits := re.fullmatch(r"([0-9]{1,18})(\.0{1,2})?", text)):  # 1.000 is a thousand in some countries
-        raise ValueError("must be a whole number, with nothing between its digits")
+        raise ValueError("must be a whole number, with no separators")
     return int(digits[1])
 
 
@@ -114,7 +114,7 @@ def _time(zone: tzinfo | None, text: str) -> str | None:
     if moment.tzinfo:
         return moment.isoformat()
     if zone is None:
-        raise ValueError("has no UTC offset. Add one, or name the file's time zone, as in --timezone UTC")
+        raise ValueError("has no UTC offset. Add one, or set the file's time zone, such as --timezone UTC")
     if zone.utcoffset(moment) != zone.utcoffset(moment.replace(fold=1)):
-        raise ValueError(f"falls in a clock change in {zone}. Add its UTC offset, such as +02:00")
+        raise ValueError(f"falls in a daylight saving time change in {zone}. Add its UTC offset, such as +02:00")
     return moment.replace(tzinfo=zone).isoformat()

@@ -65,15 +65,16 @@ def _utf_8_or_western(path: Path, file: BinaryIO) -> str:
         first_not_western = first_not_western or (number if _NOT_WESTERN.search(line) else None)
     if first_not_western:
         raise Failure(
-            f"Line {first_not_western} of {path} is neither UTF-8 nor Windows-1252. Name the file's encoding, as in "
-            "--encoding cp1251, or save it as UTF-8. If the line has a binary column, export that column as hex."
+            f"Line {first_not_western} of {path} is neither UTF-8 nor Windows-1252. "
+            "Set the file's encoding, such as --encoding cp1251, or save it as UTF-8. "
+            "If the line has a binary column, export that column as hex."
         )
     if first_accented is None:
         return "utf-8"
     number, line = first_accented
     word = next(word for word in re.split(rb'[\s,;|"]', line) if not word.isascii())[:40].decode("cp1252")
     warn(
-        f"{path} is not UTF-8, so it is read as Windows-1252. Line {number} then has '{word}'. "
-        "If that is wrong, name the encoding with --encoding."
+        f"{path} is not UTF-8, so it is read as Windows-1252. Line {number} then contains '{word}'. "
+        "If that looks wrong, set the encoding with --encoding."
     )
     return "cp1252"

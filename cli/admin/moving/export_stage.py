@@ -34,17 +34,20 @@ def export_stage(arguments: Namespace) -> None:
                     written[name] += 1
     except OSError as error:
         path = error.filename or arguments.folder
-        raise Failure(f"{path} cannot be written: {error.strerror}. Name a new or empty folder.") from None
+        raise Failure(f"{path} cannot be written: {error.strerror}. Choose a new or empty folder.") from None
     except SealedSecret as sealed:
         raise Failure(
-            f"The two-factor secret of {sealed} does not open with this stage's data secret, so nothing was exported. "
-            "Restore that secret, or send the user a link from `reset-link --remove-second-factor`."
+            f"Nothing was exported, because the two-factor secret of {sealed} cannot be decrypted with this stage's "
+            "data secret. Restore the data secret, or send the user a link from `reset-link --remove-second-factor`."
         ) from None
 
     for org_id, things in left_out.by_org().items():
-        warn(f"{org_id} has {' and '.join(things)}, which the export leaves out.")
+        warn(f"{org_id} has {' and '.join(things)}, which the export does not include.")
     if not arguments.with_hashes:
-        warn("The files have no passwords, logins or key hashes. To move to another stage, add --with-hashes.")
+        warn(
+            "The files do not include passwords, sign-in methods or key hashes. "
+            "To move to another stage, add --with-hashes."
+        )
     counts = ", ".join(f"{name} {count:,}" for name, count in written.items())
     show(arguments, {**written, "left_out": left_out.by_org()}, f"Exported to {arguments.folder}: {counts}.")
 

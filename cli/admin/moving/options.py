@@ -10,12 +10,31 @@ from zoneinfo import ZoneInfo
 
 def describe_import(command: argparse.ArgumentParser) -> None:
     takes = command.add_argument
-    takes("file", type=Path, metavar="FILE", help="CSV with a heading, or JSON Lines")
-    takes("--dry-run", action="store_true", help="check the file against the stage, and write nothing")
-    takes("--encoding", type=_encoding, metavar="NAME", help="such as cp1251; default UTF-8, else Windows-1252")
-    takes("--timezone", type=_zone, metavar="ZONE", help="of times with no offset, such as UTC or Europe/Berlin")
-    takes("--quoting", choices=("csv", "backslash", "none"), help="how cells are quoted, if the file does not show it")
-    takes("--workers", type=int, choices=range(1, 65), default=16, metavar="N", help="rows at a time; default 16")
+    takes("file", type=Path, metavar="FILE", help="a CSV file with a header row, or a JSON Lines file")
+    takes("--dry-run", action="store_true", help="validate the file against the stage without writing anything")
+    takes(
+        "--encoding",
+        type=_encoding,
+        metavar="NAME",
+        help="the file's encoding, such as cp1251 (default: UTF-8, falling back to Windows-1252)",
+    )
+    takes(
+        "--timezone",
+        type=_zone,
+        metavar="ZONE",
+        help="the time zone of times that have no UTC offset, such as UTC or Europe/Berlin",
+    )
+    takes(
+        "--quoting", choices=("csv", "backslash", "none"), help="how cells are quoted (default: detected from the file)"
+    )
+    takes(
+        "--workers",
+        type=int,
+        choices=range(1, 65),
+        default=16,
+        metavar="N",
+        help="how many rows to import in parallel, from 1 to 64 (default: 16)",
+    )
 
 
 def _encoding(name: str) -> str:

@@ -41,7 +41,9 @@ def rows_of(arguments: Namespace, model: type[M]) -> Iterator[Row[M]]:
                 yield from _json_rows(lines, number, columns, arguments.quoting)
                 return
             if line.lstrip().startswith("["):
-                raise Failure(f"{path} is a JSON list. Give one object a line, as `jq -c '.[]'` prints them.")
+                raise Failure(
+                    f"{path} is a JSON array. Convert it to one object per line, for example with `jq -c '.[]'`."
+                )
             for separator in _SEPARATORS:
                 if len(set(heading := _names_in(line.split(separator))) & set(columns.names)) > 1:
                     _check_heading(path, heading, columns)
@@ -53,8 +55,8 @@ def rows_of(arguments: Namespace, model: type[M]) -> Iterator[Row[M]]:
     example = ",".join(columns.required or columns.names[:2])
     start = f" Line 1 starts with {shown(top[0].strip(), 20)}." if top else " It is empty."
     raise Failure(
-        f"{path} is neither JSON Lines nor CSV with a heading.{start} Add a first line that names the columns in "
-        f"their order, such as {example}. Separate the names as the cells are separated."
+        f"{path} is neither JSON Lines nor CSV with a header row.{start} Add a first line that lists the column "
+        f"names in order, such as {example}. Use the same separator as the other lines."
     )
 
 
@@ -73,14 +75,16 @@ def _json_rows(lines: Lines, first: int, columns: Columns[M], quoting: Quoting |
 
 def _read_object(line: str, columns: Columns[M]) -> M:
     if UNDECODED.search(line):
-        raise invalid("row", "is not in the file's encoding. Correct it, or name the encoding with --encoding.")
+        raise invalid("row", "is not valid in the file's encoding. Correct it, or set the encoding with --encoding.")
     try:
         cells = strict_json.loads(line)
     except strict_json.BadJson as error:
-        fix = "If psql or mysql wrote it, add --quoting backslash." if '\\\\"' in line else "Give one object a line."
+        fix = (
+            "If psql or mysql wrote it, add --quoting backslash." if '\\\\"' in line else "Put one object on each line."
+        )
         raise invalid("row", f"{error}. {fix}") from None
     if not isinstance(cells, dict):
-        raise invalid("row", "is not a JSON object. Give one object a line.")
+        raise invalid("row", "is not a JSON object. Put one object on each line.")
     return columns.read(cells)
 
 
@@ -93,11 +97,11 @@ def _check_heading(path: Path, heading: Sequence[str], columns: Columns[M]) -> N
     for name in filter(None, heading):
         if name not in columns.names:
             known = ", ".join(sorted(columns.names))
-            raise Failure(f"{path} has a column {shown(name)}. Remove it, or name it one of: {known}.")
+            raise Failure(f"{path} has an unknown column {shown(name)}. Remove it, or rename it to one of: {known}.")
         if heading.count(name) > 1:
-            raise Failure(f"{path} has two columns {name!r}. Remove one.")
+            raise Failure(f"{path} has two columns named {name!r}. Remove one.")
     if missing := [name for name in columns.required if name not in heading]:
-        raise Failure(f"{path} has no column {missing[0]!r}. Add it.")
+        raise Failure(f"{path} is missing the required column {missing[0]!r}. Add it.")
 
 
 def _csv_rows(
@@ -113,14 +117,19 @@ def _read_record(record: Record, layout: Layout, heading: Sequence[str], columns
     if not record.readings:
         pieces = zip(heading, record.text.strip().split(layout.separator), strict=False)
         name, cell = next(((name, cell) for name, cell in pieces if re.match(r' *"(?![^"]*"$)', cell)), ("row", ""))
-        problem = "has a stray quote. Put the cell in quotes and double those inside it, or add --quoting none"
+        problem = "has a stray quote. Wrap the cell in quotes and double the quotes inside it, or add --quoting none"
         raise columns.refusal(name, cell, problem)
     cells = _only_reading(record, heading, columns)
     if missing := next(filter(None, heading[len(cells) :]), None):
-        raise invalid("row", f"has no cell for {missing}. If it is not cut off, end it with empty cells.")
+        raise invalid(
+            "row",
+            f"has no cell for {missing}. Check that the row is not truncated, and add empty cells for missing values.",
+        )
     filled = [(name, cell) for name, cell in zip_longest(heading, cells, fillvalue="") if _text_of(cell)]
     if not all(name for name, _ in filled):
-        raise invalid("row", "has a cell under no heading. Put quotes around a cell that holds the separator.")
+        raise invalid(
+            "row", "has more cells than the header row. Put quotes around any cell that contains the separator."
+        )
     return columns.read(dict(filled))
 
 
@@ -135,7 +144,7 @@ def _only_reading(record: Record, heading: Sequence[str], columns: Columns[M]) -
                     )
                     raise columns.refusal(name, cell, f"has a backslash that may be an escape. Add {fix}")
                 fix = "--quoting csv to drop them, or --quoting none to keep them"
-                raise columns.refusal(name, other, f"has quotes that may be part of it. Add {fix}")
+                raise columns.refusal(name, other, f"has quotes that may be part of the value. Add {fix}")
     return cells
 
 

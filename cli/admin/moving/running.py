@@ -64,7 +64,7 @@ def _read_into(schedule: Schedule[M, Result], arguments: Namespace, importer: Im
                 raise row.content
             for column in importer.unique:
                 if (cell := getattr(row.content, column)) and (first := schedule.claim(row.line, f"{column} {cell}")):
-                    raise invalid(column, f"is on line {first} too. Remove one of the two rows.")
+                    raise invalid(column, f"also appears on line {first}. Remove one of the two rows.")
             schedule.add(row.line, row.content, filter(None, importer.touches(row.content)))
         except Refusal as refusal:
             schedule.add_finished(row.line, Refused.of(refusal))

@@ -70,7 +70,7 @@ def _attempt(name: str, work: Callable[[], object], look_at: str) -> Result:
 
 
 def _explained(failure: BaseException) -> str:
-    own = f"The answer has no {failure}." if isinstance(failure, KeyError) else str(failure)
+    own = f"The response has no {failure} field." if isinstance(failure, KeyError) else str(failure)
     return f"{own} {_explained(failure.__cause__)}".strip() if failure.__cause__ else own
 
 

@@ -25,7 +25,10 @@ def listen(trial: Trial) -> Callable[[], list[Any]]:
     rule_arn = events.put_rule(Name=trial.name, EventBusName=bus, EventPattern=json.dumps(pattern))["RuleArn"]
     sqs.set_queue_attributes(QueueUrl=queue, Attributes={"Policy": _letting_in(rule_arn, queue_arn)})
     added = events.put_targets(Rule=trial.name, EventBusName=bus, Targets=[{"Id": "queue", "Arn": queue_arn}])
-    require(not added.get("FailedEntries"), f"The rule took no target: {added.get('FailedEntries')}")
+    require(
+        not added.get("FailedEntries"),
+        f"The EventBridge rule's target could not be added: {added.get('FailedEntries')}",
+    )
 
     def received() -> list[Any]:
         messages = sqs.receive_message(QueueUrl=queue, WaitTimeSeconds=2, MaxNumberOfMessages=10).get("Messages", [])

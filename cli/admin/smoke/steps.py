@@ -38,7 +38,7 @@ def _logs(function: str, besides: str = "") -> str:
 
 @_step("Reach the API", "the stage's address (PublicUrl, or else ApiUrl), its DNS, and AccessLogGroup.")
 def _reach(trial: Trial) -> None:
-    require(trial.call("GET", "/health") == {"status": "ok"}, "/health was not answered by Tenantry.")
+    require(trial.call("GET", "/health") == {"status": "ok"}, "The response from /health did not come from Tenantry.")
 
 
 _step("Make a root key and an account", "your own permissions on the table.")(props.make)
@@ -58,19 +58,22 @@ def _sign_in(trial: Trial) -> None:
 
 @_step("Read the org", _logs("Accounts"))
 def _read_org(trial: Trial) -> None:
-    require(trial.call("GET", f"/v1/orgs/{trial.account.org.id}", trial.owner)["slug"] == trial.name, "It is another.")
+    require(
+        trial.call("GET", f"/v1/orgs/{trial.account.org.id}", trial.owner)["slug"] == trial.name,
+        "The response is for a different org.",
+    )
 
 
 @_step("Show the dashboard's sign-in page", _logs("Dashboard"))
 def _dashboard(trial: Trial) -> None:
-    require("<html" in trial.call("GET", "/dashboard/login"), "The answer is not a page.")
+    require("<html" in trial.call("GET", "/dashboard/login"), "The response is not an HTML page.")
 
 
 @_step("Read OpenID discovery and the signing keys", _logs("OAuth", "PublicUrl and DataSecret"))
 def _discover(trial: Trial) -> None:
     document = trial.call("GET", "/.well-known/openid-configuration")
     issuer = document["issuer"]
-    require(issuer == (settings().public_url or issuer), f"The issuer is {issuer}, and not PublicUrl.")
+    require(issuer == (settings().public_url or issuer), f"The issuer is {issuer}, which does not match PublicUrl.")
     keys = trial.call("GET", document["jwks_uri"].removeprefix(issuer))["keys"]
     require(any(key["alg"] == "RS256" for key in keys), "No signing key is published.")
 
@@ -85,14 +88,20 @@ def _create_project(trial: Trial) -> None:
 @_step("Use the admin and platform APIs", _logs("Projects"))
 def _other_surfaces(trial: Trial) -> None:
     _needs_passwords()  # they take only people
-    require(trial.call("GET", "/api/admin/projects/by-slug/smoke", trial.token)["name"] == "Smoke", "It is another.")
+    require(
+        trial.call("GET", "/api/admin/projects/by-slug/smoke", trial.token)["name"] == "Smoke",
+        "The response is for a different project.",
+    )
     trial.call("PATCH", f"/platform/v1/projects/{trial.project_id}", trial.token, {"name": "Smoke on platform"})
 
 
 @_step("List its members", _logs("Members"))
 def _members(trial: Trial) -> None:
     members = trial.call("GET", f"/v1/projects/{trial.project_id}/members", trial.owner)["members"]
-    require([each["user_id"] for each in members] == [trial.account.user.id], "Its owner is not its one member.")
+    require(
+        [each["user_id"] for each in members] == [trial.account.user.id],
+        "The project's owner should be its only member.",
+    )
 
 
 @_step("Create a key, with the tokens API", _logs("Keys"))
@@ -117,7 +126,7 @@ def _authorize(trial: Trial) -> None:
     context = {"requestId": trial.name, "domainName": "smoke", "http": {"method": "GET", "sourceIp": "127.0.0.1"}}
     event = {"rawPath": "/", "headers": {"authorization": f"Bearer {trial.secret}"}, "requestContext": context}
     answer = _invoke_authorizer(trial.stage, event)
-    require(answer.get("isAuthorized"), f"It answered {answer}.")
+    require(answer.get("isAuthorized"), f"The authorizer returned {answer}.")
     _require_its_project(trial, answer["context"]["project_id"])
 
 
@@ -143,7 +152,7 @@ def _event(trial: Trial) -> None:
         trial.call("PATCH", f"/v1/projects/{trial.project_id}", trial.owner, {"name": next(names)})
         return any(event["detail-type"] == "project.updated" for event in received())
 
-    wait_for("No event came", heard)
+    wait_for("No event arrived", heard)
 
 
 @_step("Send a webhook", _logs("Webhooks", "those of WorkerFunction"))
@@ -156,30 +165,35 @@ def _webhook(trial: Trial) -> None:
         deliveries = f"{routes}/{trial.call('POST', routes, trial.root_key, new, expect=201)['id']}/deliveries"
     except WrongStatus as refused:
         if refused.status in (400, 409):
-            raise LeftOut(f"It needs a public https address, and room for one more webhook. {refused}") from None
+            raise LeftOut(f"This step needs a public https URL, and room for one more webhook. {refused}") from None
         raise
     trial.call("PATCH", f"/v1/projects/{trial.project_id}", trial.owner, {"name": "Smoke by webhook"})
 
     def tried() -> Any:
         return next((each for each in trial.call("GET", deliveries, trial.root_key)["data"] if each["attempts"]), None)
 
-    delivery = wait_for("It was not tried", tried)
-    require(delivery["response_status"], f"It got no answer. {delivery['error']}")
+    delivery = wait_for("No delivery was attempted", tried)
+    require(delivery["response_status"], f"The delivery got no response. {delivery['error']}")
 
 
 @_step("Delete the project, and see it swept", _logs("Worker", "WorkerFailuresQueueUrl"))
 def _swept(trial: Trial) -> None:
     trial.call("DELETE", f"/v1/projects/{trial.project_id}", trial.owner)
-    wait_for("Its rows did not go", lambda: next(dynamo.query(trial.project_id), None) is None)
+    wait_for("The project's rows were not removed", lambda: next(dynamo.query(trial.project_id), None) is None)
 
 
 def _needs_passwords() -> None:
     if not settings().password_sign_in:
-        raise LeftOut("It needs a person, and PasswordSignIn is off. Sign in to the dashboard with your provider.")
+        raise LeftOut(
+            "This step signs in with a password, but PasswordSignIn is off. "
+            "Test it yourself by signing in to the dashboard with your provider."
+        )
 
 
 def _require_its_project(trial: Trial, project_id: str) -> None:
-    require(project_id == trial.project_id, f"The key is of {trial.project_id}, but the answer names {project_id}.")
+    require(
+        project_id == trial.project_id, f"The key belongs to {trial.project_id}, but the response has {project_id}."
+    )
 
 
 def _invoke_authorizer(stage: str | None, event: dict[str, Any]) -> Any:

@@ -71,14 +71,14 @@ class Trial:
         try:
             answer = self._pool.request(method, self.url + path, json=body, headers=headers, redirect=False)
         except urllib3.exceptions.HTTPError as error:
-            raise Failure(f"{method} {self.url}{path} got no answer: {error}") from None
+            raise Failure(f"{method} {self.url}{path} got no response: {error}") from None
         content: Any = answer.data.decode(errors="replace")
         with suppress(ValueError):
             content = answer.json()
         if answer.status != expect:
             said = content.get("message", "") if isinstance(content, dict) else ""
             request_id = answer.headers.get("x-request-id") or answer.headers.get("apigw-requestid")
-            message = f"{method} {path} answered {answer.status}, not {expect} (request {request_id}). {said}"
+            message = f"{method} {path} returned {answer.status}, not {expect} (request {request_id}). {said}"
             raise WrongStatus(answer.status, message)
         return content
 

@@ -26,7 +26,7 @@ def change_plan(payment: Payment, x_payments_secret: Annotated[str, Header()] = 
     url = f"{settings.TENANTRY_URL}/v1/operator/orgs/{payment.org_id}"
     headers = {"authorization": f"Bearer {settings.ROOT_KEY}"}
     if not httpx2.patch(url, json={"tier": payment.plan}, headers=headers, timeout=30).is_success:
-        raise HTTPException(502, "The plan was not changed.")  # so that the provider tries again
+        raise HTTPException(502, "The plan could not be changed.")  # so that the provider tries again
     return payment
 
 

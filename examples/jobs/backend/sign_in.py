@@ -39,7 +39,7 @@ async def callback(request: Request) -> RedirectResponse:
     try:
         tokens = await provider.authorize_access_token(request)
     except OAuthError as error:
-        raise HTTPException(400, f"You were not signed in. {error.description}") from None
+        raise HTTPException(400, f"Sign-in failed. {error.description}") from None
     request.session["id"] = session_id = secrets.token_urlsafe()
     _tokens_by_session[session_id] = tokens
     return RedirectResponse("/", 303)
