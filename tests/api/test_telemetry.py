@@ -18,7 +18,7 @@ def test_a_failure_is_logged_as_json_with_the_request_id_and_counted_without_a_t
     line = json.loads(logs()[-1])
     assert (line["request_id"], line["route"]) == (refusal["request_id"], "ANY /v1/projects/{project_id}")
     assert "AccessDeniedException" in line["exception"]
-    assert "AccessDenied" not in refusal["message"]
+    assert refusal["message"] == "The service is temporarily unavailable. Try again in a moment."
 
     (metrics,) = json.loads(capsys.readouterr().out.splitlines()[-1])["_aws"]["CloudWatchMetrics"]
     assert (metrics["Metrics"][0]["Name"], set(*metrics["Dimensions"])) == ("ServerErrors", {"service", "stage"})
