@@ -106,7 +106,7 @@ def test_it_follows_a_local_server_through_a_restart(tmp_path):
 
 @pytest.mark.parametrize("where", [{}, {"stage": ""}, {"stage": "prod", "data": ".tenantry"}])
 def test_it_needs_one_stage_or_one_folder(where):
-    with pytest.raises(TypeError, match="either"):
+    with pytest.raises(TypeError, match="exactly one"):
         Tenantry.in_process(**where)
 
 
