@@ -108,7 +108,7 @@ def test_pages_show_a_banner_while_calls_are_refused(api, root, team, run_worker
     assert banners(owner) == ["used all of this month's requests", "reached its monthly cap"]
     plan = owner.get(f"/dashboard/orgs/{team.id}/plan").text
     assert [
-        each for each in ("used up", "Credit balance 1,033", "Default Test 1 7", "Latest top-ups") if each not in plan
+        each for each in ("Used up", "Credit balance 1,033", "Default Test 1 7", "Latest top-ups") if each not in plan
     ] == []
 
 
