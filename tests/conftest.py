@@ -29,6 +29,7 @@ from tenantry.table import dynamo
 from tenantry_cli.admin.check import check_table
 from tests.support import secrets_seen, stage
 from tests.support.client import Client
+from tests.support.light_engine import light_engine
 from tests.support.mail import open_mailbox
 from tests.support.providers import GitHub
 from tests.support.world import new_root_key, new_team
@@ -88,7 +89,8 @@ def real_hashing(cheap_hashing, monkeypatch):
 @pytest.fixture(scope="session")
 def api(logs, cheap_hashing):
     """A client with no credential. When the suite is done, its table must be sound and must hold no secret."""
-    with stage.running():
+    with light_engine() as endpoint:
+        stage.use(endpoint)
         yield Client(stage.Gateway())
         assert not secrets_seen.found_in(json.dumps([list(dynamo.scan()), logs()], ensure_ascii=False))
         stage.run_worker()

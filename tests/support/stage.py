@@ -37,11 +37,16 @@ untapped_client = cache(botocore.session.get_session().create_client)
 @contextmanager
 def running():
     with Engine() as engine:
-        isolation.isolate(STACK.environment | isolation.aws_settings(engine.endpoint))
-        os.environ["POWERTOOLS_METRICS_DISABLED"] = "true"
-        wiretap.attach(clients.session())
-        resources.create_resources(STACK, untapped_client)
+        use(engine.endpoint)
         yield
+
+
+def use(endpoint):
+    """Points this process at an engine, and creates the stack's resources there."""
+    isolation.isolate(STACK.environment | isolation.aws_settings(endpoint))
+    os.environ["POWERTOOLS_METRICS_DISABLED"] = "true"
+    wiretap.attach(clients.session())
+    resources.create_resources(STACK, untapped_client)
 
 
 @contextmanager
