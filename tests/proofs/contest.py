@@ -1,15 +1,17 @@
 """One org on the edge of every rule, and the means to make any two writes race in it."""
 
+from dataclasses import replace
 from functools import cache, partial
 
 from tenantry.access.credentials.operators import as_operator
 from tenantry.access.requests import Request, RequestContext, decide
 from tenantry.base.errors import Refusal
 from tenantry.features.operator.orgs import enter_org
-from tenantry.features.sso import domains, signing_in
+from tenantry.features.sso import connections, domains, signing_in
 from tenantry.features.sso.protocols.assertions import Assertion, SignInFailed
 from tenantry.features.webhooks import delivering
 from tenantry.features.webhooks.posting import Outcome
+from tenantry.records.enterprise.connections import sso_of
 from tenantry.records.enterprise.sign_in_rules import rules_at
 from tenantry.records.stage.webhooks import delivery_at, webhook_at
 from tenantry.table.transaction import Transaction
@@ -20,6 +22,7 @@ from tests.support.enterprise import Company
 from tests.support.logins import connect_login
 from tests.support.mail import open_mailbox
 from tests.support.oauth import RESOURCE, new_agent, new_app
+from tests.support.saml import SamlIdp
 from tests.support.undo import actions_of, address_of, undone
 from tests.support.webhooks import WEBHOOKS, webhook_with_a_delivery
 from tests.support.wiretap import wiretap
@@ -88,9 +91,15 @@ class Contest:
             "newcomer": self.directory.add_user(email),
         }
         self.group = self.directory.add_group("Admins", *self.entries.values())
+        prove_email(self.guest)
+        self.entries["in no group"] = self.directory.add_user(self.guest.email)  # so its delete is one transaction
         self.owner.put(f"{self.org}/scim-roles", {self.group: "member"}).ok()
         connection_id = Transaction().need(rules_at(self.team.id)).connection_id
         self._assertion = Assertion(f"{connection_id}_0", self.team.id, "subject", email, None, {})
+        self.company.idp = SamlIdp()
+        self.company.connect()
+        untested = sso_of(Transaction(), self.team.id).untested
+        self._test_assertion = replace(self._assertion, attempt_id=f"{untested['id']}_0")
 
     def racing(self, first, second, *, before_call=None):
         """`second` runs whole just before `first` commits, or before its nth call. Answers come as `in_turn`'s do."""
@@ -137,12 +146,13 @@ class Contest:
     def arrive(self):
         """From where an assertion has been accepted."""
         request = Request("id", "arrive", "127.0.0.1", "")
-        try:
-            return self.command(
-                decide, request, lambda tx: signing_in.arrive(RequestContext(tx, request), self._assertion)
-            )
-        except SignInFailed:
-            return Answer(401, {}, b"")
+        return self.command(decide, request, lambda tx: signing_in.arrive(RequestContext(tx, request), self._assertion))
+
+    def activate_sso(self):
+        """The test of a second connection passes, from where its assertion has been accepted."""
+        return self.command(
+            as_operator, lambda each: connections.pass_test(enter_org(each, self.team.id), self._test_assertion)
+        )
 
     def add_webhook(self):
         return self.root.post(WEBHOOKS, {"url": "https://hooks.example.com", "enabled": False})
@@ -156,4 +166,6 @@ class Contest:
             run(*arguments)
         except Refusal as refusal:
             return Answer(refusal.code.status, {}, b"")
+        except SignInFailed:
+            return Answer(401, {}, b"")
         return Answer(200, {}, b"")

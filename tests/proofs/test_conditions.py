@@ -39,7 +39,7 @@ SECOND_GUARDS = {
     "ConditionCheck excluded, absent",  # the user
     "ConditionCheck scim_guard, unchanged",  # the directory's entry
     "Delete scim_tokens, unchanged",  # the connection
-    *("Put scim_group, unchanged", "Put scim_members, unchanged"),  # each other
+    *(f"{verb} scim_{row}, unchanged" for verb in ("Delete", "Put") for row in ("group", "members")),  # each other
     # A race over these needs an org unlike the contest's, such as one with no mapping of groups to roles.
     *("ConditionCheck sign_in, absent", "ConditionCheck sso, unchanged", "Put domains, absent"),
 }
