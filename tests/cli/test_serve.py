@@ -47,6 +47,7 @@ def test_the_first_start_prints_an_account_and_a_curl_that_outlive_a_restart(tmp
     assert not any(login["password"] in file.read_text() for file in (tmp_path / "data").iterdir())
 
 
+@pytest.mark.proof
 def test_two_run_side_by_side_and_a_clash_is_one_line(tmp_path):
     with Server(tmp_path / "a") as a, Server(tmp_path / "b", "--param", "KeyPrefix=acme") as b:
         assert b.printed("API key").startswith("acme_test_")
@@ -80,6 +81,7 @@ def test_a_folder_that_cannot_be_understood_is_left_alone(tmp_path, manifest, ex
     assert (tmp_path / "tenantry.json").read_text() == manifest
 
 
+@pytest.mark.proof
 @pytest.mark.parametrize("kill", [lambda server: server.stop(signal.SIGKILL), Server.pull_the_plug], ids=["one", "all"])
 def test_kill_9_loses_nothing_that_was_acknowledged_and_leaves_no_process(tmp_path, kill):
     acknowledged = []
@@ -125,6 +127,7 @@ def test_a_sweep_that_a_crash_cut_off_is_finished_after_the_restart(tmp_path):
         assert key.id not in (tmp_path / "data/journal.jsonl").read_text()
 
 
+@pytest.mark.proof
 def test_a_dead_instance_is_replaced_and_a_dead_engine_ends_the_server(tmp_path):
     with Server(tmp_path / "data", "--workers", "1") as server:
         for instance in server.processes("instance_process"):
@@ -136,6 +139,7 @@ def test_a_dead_instance_is_replaced_and_a_dead_engine_ends_the_server(tmp_path)
         assert "The local database stopped" in server.output
 
 
+@pytest.mark.proof
 def test_another_dynamodb_holds_the_table_and_feeds_the_worker(tmp_path):
     with moto_endpoint() as endpoint:
         with Server(tmp_path / "a", "--dynamodb-endpoint", endpoint, "--workers", "1", *UNLIMITED_SIGN_INS) as first:

@@ -9,6 +9,8 @@ from tests.clients.support import PROGRAMS, expired_twin, needs_node, printed
 from tests.support import secrets_seen
 from tests.support.programs import Program
 
+pytestmark = pytest.mark.proof
+
 
 @pytest.fixture(scope="module", autouse=True)
 def mcp_server(tmp_path_factory, server, mcp_listener, resource):

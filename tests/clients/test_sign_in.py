@@ -20,6 +20,8 @@ from tests.support.client import over_http
 from tests.support.docs import ROOT
 from tests.support.programs import Program
 
+pytestmark = pytest.mark.proof
+
 OPENID_CLIENT = ("node", PROGRAMS / "openid_client.mjs")
 DEAD = ["invalid_token", "invalid_grant"]
 
@@ -71,7 +73,6 @@ def test_openid_client_signs_in_refreshes_revokes_and_signs_out(server, team, pa
 
 
 @needs_node
-@pytest.mark.proof
 @only_in_soak
 def test_openid_client_signs_a_device_in(server, team, page):
     with Program(*OPENID_CLIENT, "device", environment=create_app_as_printed(server, "A command line")) as client:

@@ -30,6 +30,7 @@ def holds(now, then):
     return now == then
 
 
+@pytest.mark.proof
 @pytest.mark.parametrize("frozen", sorted(HERE.glob("format-*")), ids=lambda path: path.name)
 def test_a_frozen_folder_opens_whole_and_its_secrets_work(tmp_path, frozen):
     shutil.copytree(frozen / "data", tmp_path / "data")

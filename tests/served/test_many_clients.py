@@ -4,7 +4,11 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from tests.support.world import PASSWORD, new_email, new_team
+
+pytestmark = pytest.mark.proof
 
 CLIENTS = 16
 

@@ -1,7 +1,11 @@
 """The team's changes, against sixteen clients and four workers."""
 
+import pytest
+
 from tests.served.test_many_clients import CLIENTS, at_once, outcomes
 from tests.support.world import PASSWORD, new_email, new_slug, new_team
+
+pytestmark = pytest.mark.proof
 
 
 def test_sixteen_joins_never_pass_the_plans_members(server, root, team):

@@ -7,6 +7,8 @@ from tests.served.test_many_clients import CLIENTS, at_once, outcomes
 from tests.support.server import eventually
 from tests.support.world import PASSWORD, add_second_factor, new_email, sign_up
 
+pytestmark = pytest.mark.proof
+
 
 def proofs_mailed_to(server, email, count=1):
     pattern = rf"Mail to {email}: Verify.+?token=(\w+)"

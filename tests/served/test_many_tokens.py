@@ -8,6 +8,8 @@ from tests.support import secrets_seen
 from tests.support.oauth import CALLBACK, App, answer_in
 from tests.support.server import eventually
 
+pytestmark = pytest.mark.proof
+
 
 @pytest.fixture(scope="module")
 def app(server):

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from jsonschema import Draft202012Validator
 from openapi_spec_validator import OpenAPIV31SpecValidator
 
@@ -29,6 +30,7 @@ def test_it_is_valid_and_so_are_its_examples():
         Draft202012Validator(content["schema"] | {"components": OPENAPI["components"]}).validate(content["example"])
 
 
+@pytest.mark.proof
 def test_a_generated_client_creates_a_project_and_rotates_a_key(server, team, tmp_path, monkeypatch):
     (tmp_path / "config.json").write_text(json.dumps({"post_hooks": []}))
     generate = [

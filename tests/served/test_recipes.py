@@ -135,6 +135,7 @@ def test_nginx_gives_the_callers_address(server, team, nginx):
     assert [proxy.using(key.credential).get("/jobs").status for key in keys] == [200, 403]
 
 
+@pytest.mark.proof
 def test_a_recipe_passes_on_that_the_credits_are_used_up(recipe):
     with LoopbackServer() as tenantry:
         tenantry.outage = 402, {"error": "credits_exhausted"}, {}

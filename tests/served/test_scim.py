@@ -27,6 +27,7 @@ def directory(company):
     return company.turn_on_scim()
 
 
+@pytest.mark.proof
 def test_scim_sanity_passes_in_strict_mode(server, directory):
     command = [Path(sys.executable).with_name("scim-sanity"), "probe", server.url + SCIM, "--strict", "--json-output"]
     command += ["--token", directory.client.credential, "--i-accept-side-effects"]
@@ -37,6 +38,7 @@ def test_scim_sanity_passes_in_strict_mode(server, directory):
     assert (probe.returncode, len(results) > 20) == (0, True)
 
 
+@pytest.mark.proof
 def test_scim2_tester_passes(server, directory):
     headers = {"authorization": f"Bearer {directory.client.credential}"}
     with httpx2.Client(base_url=server.url + SCIM, headers=headers, timeout=60, trust_env=False) as http:

@@ -26,6 +26,7 @@ export const misspelt: Refusal["error"] = "quota_exceded";
 """
 
 
+@pytest.mark.proof
 @pytest.mark.skipif(not (TOOLS / "tsc").exists(), reason="needs `make node_modules/.installed`")
 def test_a_typescript_client_compiles_with_the_generators_defaults(tmp_path):
     (tmp_path / "program.ts").write_text(PROGRAM)
