@@ -117,7 +117,7 @@ def confirm_password_reset(context: RequestContext, body: Body[ResetConfirmation
 
 @routes.post("/v1/auth/verify-email", status=204, callers="people", refuses=[Code.EMAIL_TAKEN])
 def verify_email(gate: Gate, body: Body[EmailProof]) -> None:
-    """Confirm your email address.
+    """Verify your email address.
 
     Takes the token from the emailed link. This also completes a change of email address.
     """
@@ -126,7 +126,7 @@ def verify_email(gate: Gate, body: Body[EmailProof]) -> None:
 
 @routes.post("/v1/auth/verify-email/resend", status=202, callers="people", refuses=[Code.MAIL_OFF])
 def resend_email_proof(gate: Gate) -> Accepted:
-    """Resend the confirmation email."""
+    """Resend the verification email."""
     email_proof.resend_link(gate.person())
     return {"message": "If you have an unverified email address, we have sent it a verification link."}
 

@@ -60,7 +60,7 @@ def change_password(gate: Gate, body: Body[PasswordChange]) -> Session:
 def change_email(gate: Gate, body: Body[EmailChange]) -> Accepted:
     """Change your email address.
 
-    The change takes effect once you confirm the new address with `POST /v1/auth/verify-email`.
+    The change takes effect once you verify the new address with `POST /v1/auth/verify-email`.
     """
     if email_proof.request_email_change(gate.account_holder(), body.read()) == "cancelled":
         return {"message": "Your email change was cancelled."}

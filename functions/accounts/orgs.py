@@ -108,7 +108,7 @@ def list_org_audit(gate: Gate, org_id: str, query: Query[AuditFilter]) -> List[A
 def list_org_usage(gate: Gate, org_id: str, query: Query[MonthlyUsage]) -> List[ProjectUsage]:
     """Get an organization's usage.
 
-    Returns one month's requests, credits and rejected requests for each project. Projects with no usage are omitted.
+    Returns one month's requests, credits and refused requests for each project. Projects with no usage are omitted.
     """
     access = gate.org(org_id)
     page = usage.org_usage(access, query.read_for(access, Action.READ_ORG_PLAN))

@@ -119,7 +119,7 @@ def list_project_audit(gate: Gate, project_id: str, query: Query[AuditFilter]) -
 def get_project_usage(gate: Gate, project_id: str, query: Query[DailyUsage]) -> Days:
     """Get a project's usage.
 
-    Returns requests, credits and rejected requests for each UTC day, oldest first. The most recent 10% of a count can
+    Returns requests, credits and refused requests for each UTC day, oldest first. The most recent 10% of a count can
     take a few minutes to appear. Counts are never higher than actual usage.
     """
     counts = project_usage(gate.project(project_id), query.read())
