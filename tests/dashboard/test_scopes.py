@@ -90,3 +90,8 @@ def test_envs_and_cells_show_only_where_they_are_used(own_stack, root, team, own
     root.apply(name="Acme")
     team.owner.patch(f"/v1/projects/{team.default}", {"envs": ["eu", "us"]}).ok()
     assert fields() == {"envs", "env_name"}
+
+
+def test_the_switch_leads_from_a_keys_page_to_the_keys_of_the_other_mode(team, owner):
+    page = owner.get(f"/dashboard/api-keys/{team.key(environment='live').id}")
+    assert keys_on(page.submit("environment", environment="test")) == [team.first_key.id]
