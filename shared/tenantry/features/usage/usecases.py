@@ -58,13 +58,13 @@ def month_of_project(access: ProjectAccess) -> Use:
 
 
 def usage_of_keys(access: Access, keys: Sequence[Key], day_count: int) -> dict[str, ByDay]:
-    """Of keys that the caller has listed. An org key's is on all its projects together."""
+    """Of keys that the caller has listed. An org key's is on the project of `access`, or else on all together."""
     access.require(privileges.listing(access))
     tx, org_id, days = access.tx, access.org.id, last_days(day_count)
-    refs = {key.id: _rows_of_key(org_id, key.project_id, key.id, days) for key in keys}
+    refs = {key.id: _rows_of_key(org_id, key.project_id or access.project_id, key.id, days) for key in keys}
     tx.expect(*(ref for each in refs.values() for ref in each))
     rows = {key_id: list(map(tx.peek, each)) for key_id, each in refs.items()}
-    if org_keys := {key.id for key in keys if key.project_id is None}:
+    if org_keys := {key.id for key in keys if not (key.project_id or access.project_id)}:
         for row in (row for month in months_of(days) for row in usage_of_org(org_id, month)):
             if row.key_id in org_keys:
                 rows[row.key_id].append(row)
