@@ -1,5 +1,11 @@
+import json
+import re
+
+import pytest
+
 from tenantry.access.metering import activity
 from tests.dashboard.visitor import Visitor
+from tests.support.wiretap import wiretap
 from tests.support.world import new_email
 
 
@@ -18,6 +24,41 @@ def test_the_home_page_is_getting_started_until_the_first_request_of_each_mode(t
     assert "Create a live project" in home.submit("environment", environment="live").text
     team.project(environment="live")
     assert "Create an API key" in owner.get("/dashboard").text
+
+
+@pytest.mark.parametrize("environment", ["test", "live"])
+def test_the_offered_request_reaches_a_new_project_whichever_key_makes_it(api, team, owner, environment):
+    call(team.first_key)
+    project = team.project(environment=environment)
+    (create,) = (link for link in owner.get(f"/dashboard/projects/{project}").links if "open=mint" in link)
+    assert create.startswith(f"/dashboard/projects/{project}/api-keys")
+
+    page = owner.get("/dashboard/api-keys").submit("mint", name="For all projects")
+    headers = dict(re.findall(r'-H "(.+?): (.+?)"', page.text))
+    assert json.loads(api.transport("GET", "/v1/verify", headers, b"").body)["project_id"] == project
+    activity.write_everything()
+    assert "Accepted requests 1" in owner.get(f"/dashboard/projects/{project}").text
+    listed = owner.get(f"/dashboard/projects/{project}/api-keys").text
+    assert listed.count("1 request in 14 days") == 1  # the first key's request went to another project
+
+
+def test_it_asks_for_each_projects_keys_once(team, owner):
+    def queries():
+        with wiretap.record() as calls:
+            owner.get("/dashboard")
+        return [each.operation for each in calls].count("Query")
+
+    before = queries()
+    team.upgrade().project()
+    for _ in range(3):
+        team.key(team.project())
+    assert queries() == before + 3
+
+
+def test_it_warns_of_a_cap_in_the_month_that_it_was_set(team, owner):
+    team.owner.patch(f"/v1/projects/{team.default}", {"monthly_quota": 10}).ok()
+    call(team.first_key, 8)
+    assert "at least 80% of its monthly cap" in owner.get(f"/dashboard/projects/{team.default}").text
 
 
 def test_a_quiet_month_does_not_bring_getting_started_back(team, owner, clock):

@@ -66,7 +66,7 @@ class Navigation:
 
     @property
     def tabs(self) -> list[Link]:
-        org, project = self.sidebar.org, self.sidebar.active
+        org = self.sidebar.org
 
         def of_org(section: str, is_offered: object = True) -> str | None:
             return addresses.of_org(org.org.id, section) if is_offered else None
@@ -74,7 +74,7 @@ class Navigation:
         return self._links(
             ("General", of_org("settings")),
             ("Plan", of_org("plan", org.can(Action.READ_ORG_PLAN))),
-            ("Project", page_of(project, "settings")),
+            ("Project", self.page_of_project("settings")),
             ("Single sign-on", of_org("sso", org.can(Action.READ_SSO))),
             ("Directory sync", of_org("scim", org.can(Action.READ_SSO) and org.plan.scim)),
             ("AI agents", of_org("agents", org.can(Action.LIST_AGENTS) and self.product.mcp_resources)),
@@ -92,6 +92,9 @@ class Navigation:
     @property
     def all_projects(self) -> str:
         return entrance_to(self.sidebar.org, self.section)
+
+    def page_of_project(self, section: str) -> str | None:
+        return page_of(self.sidebar.active, section)
 
     def nearest(self, section: str) -> str | None:
         """In this page's scope if possible. A guest has no page for the whole org, so they get their project's."""

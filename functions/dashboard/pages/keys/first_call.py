@@ -2,6 +2,7 @@
 
 import shlex
 
+from tenantry.access.admission import Access
 from tenantry.records.credentials.keys import Key
 from tenantry.web.http import HttpResponse
 
@@ -17,10 +18,15 @@ def has_been_used(view: View) -> HttpResponse:
     return HttpResponse(200 if open_key(view)[1].last_used_at else 204)
 
 
-def curl(view: View, secret: str, key: Key | None) -> str:
+def curl(view: View, access: Access, secret: str, key: Key | None) -> str:
     # Verify takes the client's address from the backend that calls it, and here the person is that backend.
     ip = key.allowed_ips[0].partition("/")[0] if key and key.allowed_ips else None
     url = view.product.document.get("example_url") or addresses.with_query(
         f"{view.http.request.base_url}/v1/verify", ip=ip
     )
-    return f'curl {shlex.quote(url)} \\\n  -H "Authorization: Bearer {secret}"'
+    lines = [f"curl {shlex.quote(url)}", f'-H "Authorization: Bearer {secret}"']
+    # An org key acts on the default project unless it names another, and the default may be of the other mode.
+    meant = view.sidebar(access).active
+    if meant and meant.project_id != access.org.default_project_id and not (key and key.project_id):
+        lines.append(f'-H "x-tenantry-project: {meant.project_id}"')
+    return " \\\n  ".join(lines)

@@ -6,6 +6,7 @@ from tenantry.access.admission import Access
 from tenantry.features.keys import consequences, privileges, usecases
 from tenantry.features.keys.inputs import KeyFilter, NewKey
 from tenantry.features.keys.inventory import Inventory
+from tenantry.features.projects import shortlist
 from tenantry.features.usage.usecases import usage_of_keys
 from tenantry.records.credentials.keys import Key
 from tenantry.web.http import HttpResponse
@@ -42,7 +43,9 @@ def keys(view: View) -> HttpResponse:
         offered={key.id: key_fields.actions_on(inventory.scopes[key.scope_id], key) for key in listed.items},
         selected=[key for key in listed.items if key.id in revoking.selected_ids(view)],
         elsewhere=_found_elsewhere(view, access, wanted) if wanted.q and not listed.items else None,
-        curl=partial(first_call.curl, view),
+        most_listed=shortlist.LOOKED_AT,
+        most_searched=consequences.MOST_PROJECTS_SEARCHED,
+        curl=partial(first_call.curl, view, access),
         may_create=access.can(privileges.managing(access)),
         roles=key_fields.grantable_roles(access),
         full_role=key_fields.role_for_full_access(access, view.product),

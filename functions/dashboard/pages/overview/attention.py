@@ -1,6 +1,6 @@
 """What will soon go wrong unless someone acts. What is already refusing every request has a banner on every page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tenantry.access.admission import Access, ProjectAccess
@@ -9,8 +9,8 @@ from tenantry.base import clock
 from tenantry.base.clock import Timestamp
 from tenantry.base.validation.paging import Paging
 from tenantry.features.invites import usecases as invites
-from tenantry.features.keys.inventory import Inventory
 from tenantry.features.sso.shapes import sso_shape
+from tenantry.features.usage import quotas
 from tenantry.features.warnings.cutoffs import cutoffs_of
 from tenantry.records.credentials.keys import Key
 
@@ -20,7 +20,6 @@ from ...display.charts import Chart
 from ..enterprise.sso_settings import certificate_expiry
 from ..usage import Month
 
-_NEARLY_USED_UP = 0.8
 _MANY_REFUSED = 0.05
 _KEY_NOTICE = 14 * clock.DAY
 _EXPIRING_KEYS_SHOWN = 5
@@ -33,20 +32,17 @@ class Notice(NamedTuple):
     date: Timestamp | None = None  # ends the text, in the viewer's zone
 
 
-def notices_for(access: Access, month: Month, chart: Chart, inventory: Inventory) -> list[Notice]:
-    return [*_allowances(access, month), *_refusals(access, chart), *_expiring_keys(inventory), *_people(access, month)]
+def notices_for(access: Access, month: Month, chart: Chart, keys: Sequence[Key]) -> list[Notice]:
+    return [*_allowances(access, month), *_refusals(chart), *_expiring_keys(keys), *_people(access, month)]
 
 
 def _allowances(access: Access, month: Month) -> Iterator[Notice]:
     plan, plan_page, cutoffs = access.plan, addresses.of_org(access.org.id, "plan"), cutoffs_of(access)
-    share = month.of_plan and _share_if_high(month.of_plan.verifications, plan.monthly_quota)
-    if share and "org quota" not in cutoffs:
-        yield Notice(f"You have used {share} of this month's requests.", "View plan", plan_page)
-    if isinstance(access, ProjectAccess) and month.of_project and not month.cap_since:
-        share = _share_if_high(month.of_project["verifications"], access.project.monthly_quota)
-        if share and "project quota" not in cutoffs:
-            settings = addresses.of_scope(access, "settings")
-            yield Notice(f"This project has used {share} of its monthly cap.", "View limits", settings)
+    if month.of_plan and quotas.is_nearly_used_up(access.tx, quotas.of_org(access)):
+        yield Notice("You have used at least 80% of this month's requests.", "View plan", plan_page)
+    if isinstance(access, ProjectAccess) and quotas.is_nearly_used_up(access.tx, quotas.of_project(access)):
+        settings = addresses.of_scope(access, "settings")
+        yield Notice("This project has used at least 80% of its monthly cap.", "View limits", settings)
     balance = month.balance
     if (
         balance is not None
@@ -57,11 +53,7 @@ def _allowances(access: Access, month: Month) -> Iterator[Notice]:
         yield Notice(f"You have {wording.count(balance, 'credit')} left.", "View plan", plan_page)
 
 
-def _share_if_high(used: int, limit: int | None) -> str | None:
-    return f"{min(100 * used // limit, 100)}%" if limit and used >= _NEARLY_USED_UP * limit else None
-
-
-def _refusals(access: Access, chart: Chart) -> Iterator[Notice]:
+def _refusals(chart: Chart) -> Iterator[Notice]:
     today = chart.bars[-1].counts
     if today.refused > _MANY_REFUSED * (today.accepted + today.refused):
         reason = max(today.refused_by_reason, key=today.refused_by_reason.__getitem__)
@@ -69,13 +61,10 @@ def _refusals(access: Access, chart: Chart) -> Iterator[Notice]:
         yield Notice(text, "View chart", "#requests")
 
 
-def _expiring_keys(inventory: Inventory) -> Iterator[Notice]:
+def _expiring_keys(keys: Sequence[Key]) -> Iterator[Notice]:
     soon = clock.later(clock.now(), _KEY_NOTICE)
-
-    def expires_soon(key: Key) -> bool:
-        return key.is_active and key.expires_at is not None and key.expires_at < soon
-
-    for key in inventory.first(_EXPIRING_KEYS_SHOWN, expires_soon):
+    expiring = [key for key in keys if key.expires_at and key.expires_at < soon]
+    for key in sorted(expiring, key=lambda key: key.expires_at or soon)[:_EXPIRING_KEYS_SHOWN]:
         yield Notice(f"The key {key.name} expires on", "View key", addresses.of_key(key.id), key.expires_at)
 
 

@@ -2,8 +2,10 @@
 
 from functools import partial
 
+from tenantry.access.admission import Access
 from tenantry.base.validation.paging import LARGEST_PAGE
 from tenantry.features.usage.traffic import traffic_of
+from tenantry.records.credentials.keys import Key
 from tenantry.web.http import HttpResponse
 
 from ... import addresses
@@ -23,18 +25,23 @@ def overview(view: View) -> HttpResponse:
     access = view.scope()
     mode, inventory, month = view.sidebar(access).mode, inventory_of(view, access), month_of(access)
     traffic = traffic_of(access, mode, range_of(view.asked("days")))
-    is_new = traffic.is_empty and traffic_of(access, mode, max(RANGES)).is_empty
-    # A key's first use is stamped before its count is written, and is kept for longer.
-    keys = inventory.first(LARGEST_PAGE, lambda key: key.is_active) if is_new else []
-    chart = chart_of(traffic.by_day)
+    chart, working = chart_of(traffic.by_day), inventory.working()
+    is_quiet = traffic.is_empty and traffic_of(access, mode, max(RANGES)).is_empty
+    keys = inventory.with_last_use(working[:LARGEST_PAGE]) if is_quiet else []
     return view.page(
         "overview.html",
         access,
-        is_new=is_new and not any(key.last_used_at for key in keys),
-        candidates=keys,
-        curl=partial(first_call.curl, view),
-        notices=attention.notices_for(access, month, chart, inventory),
+        is_new=is_quiet and not any(_was_used_in(access, key) for key in keys),
+        candidates=[key for key in keys if not key.last_used_at],
+        curl=partial(first_call.curl, view, access),
+        notices=attention.notices_for(access, month, chart, working),
         month=month,
         chart=chart,
         busiest=traffic.busiest_keys(_BUSIEST_SHOWN),
     )
+
+
+def _was_used_in(access: Access, key: Key) -> bool:
+    """A key's last use is stamped before its count is written, and is kept for longer. It does not name the project."""
+    is_here = key.project_id or access.project_id in (None, access.org.default_project_id)
+    return bool(is_here and key.last_used_at)

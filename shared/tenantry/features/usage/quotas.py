@@ -1,7 +1,7 @@
 """Whether a quota is used up. Verify goes by the meter, and not by the count that a page shows."""
 
 from tenantry.access.admission import Access, ProjectAccess
-from tenantry.access.metering import limits
+from tenantry.access.metering import limits, signals
 from tenantry.access.metering.limits import Limit
 from tenantry.records.metering.meters import METER
 from tenantry.table.kinds import Ref
@@ -14,11 +14,20 @@ def left_of(tx: Transaction, quota: Limit) -> int:
     return quota.allowance.limit - (meter.value if meter else 0)
 
 
-def org_quota_is_used_up(access: Access) -> bool:
+def of_org(access: Access) -> Limit | None:
     quota = access.plan.monthly_quota
-    return quota is not None and left_of(access.tx, limits.org_quota(access.org.id, quota)) <= 0
+    return None if quota is None else limits.org_quota(access.org.id, quota)
 
 
-def project_quota_is_used_up(access: ProjectAccess) -> bool:
+def of_project(access: ProjectAccess) -> Limit | None:
     quota = access.project.monthly_quota
-    return quota is not None and left_of(access.tx, limits.project_quota(access.project.id, quota)) <= 0
+    return None if quota is None else limits.project_quota(access.project.id, quota)
+
+
+def is_used_up(tx: Transaction, quota: Limit | None) -> bool:
+    return quota is not None and left_of(tx, quota) <= 0
+
+
+def is_nearly_used_up(tx: Transaction, quota: Limit | None) -> bool:
+    """From when the warning is mailed, until it is used up."""
+    return quota is not None and (left := left_of(tx, quota)) > 0 and signals.is_nearly_used_up(quota, left)

@@ -13,8 +13,8 @@ Cutoff = Literal["org quota", "project quota", "credits"]
 
 def cutoffs_of(access: Access) -> list[Cutoff]:
     applies: dict[Cutoff, bool] = {
-        "org quota": quotas.org_quota_is_used_up(access),
-        "project quota": isinstance(access, ProjectAccess) and quotas.project_quota_is_used_up(access),
+        "org quota": quotas.is_used_up(access.tx, quotas.of_org(access)),
+        "project quota": isinstance(access, ProjectAccess) and quotas.is_used_up(access.tx, quotas.of_project(access)),
         "credits": access.plan.prepaid and _is_out_of_credits(access),
     }
     return [cutoff for cutoff in applies if applies[cutoff]]
