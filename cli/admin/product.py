@@ -16,8 +16,8 @@ from .text_files import lines_of
 
 _OLDER_CODE_REFUSES = (
     "This file uses credits, which older releases cannot read. "
-    "Any backend that verifies in process with an SDK from before credits now returns 503 for every request. "
-    "Upgrade that SDK, or apply a file without cost and prepaid."
+    "If a backend verifies in process with an SDK from before credits, it will return 503 for every request. "
+    "In that case, upgrade its SDK, or apply a file without cost and prepaid."
 )
 
 
