@@ -9,6 +9,8 @@ def test_a_person_is_told_who_can_do_it(team):
 
     assert keys["message"] == "Only project admins can see API keys. Ask an admin for access."
     assert deletion["message"] == "Only the organization owner can delete the organization. Ask the owner for help."
+    guest = team.join("viewer", team.default)
+    guest.get(f"/v1/orgs/{team.id}/members").refused(403, "forbidden", "Guests cannot")
 
 
 def test_a_key_is_told_which_key_would_work(team):

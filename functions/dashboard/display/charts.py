@@ -13,7 +13,7 @@ _LOWEST_BAR = 2  # so that one request shows beside a million
 _REASONS: dict[Measure, str] = {
     "refused_rate": "Rate limit",
     "refused_quota": "Quota or credits",
-    "refused_permission": "Missing permission",
+    "refused_permission": "Missing permission or feature",
 }
 
 

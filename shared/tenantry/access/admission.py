@@ -90,6 +90,8 @@ class Access:
     def _explain_missing_role(self, right: Right, held: Role | None) -> str:
         if self.calling_key is None or right.open_to == "people":  # another key would not help
             advice = "Ask the owner for help." if right.role == "owner" else "Ask an admin for access."
+            if right.scope == "org" and right.role == "member":
+                return f"Guests cannot {right.doing}. {advice}"
             return f"Only {right.holders} can {right.doing}. {advice}"
         if held is None:
             return f"A project key cannot {right.doing}. Use an organization key with the {right.role} role."
