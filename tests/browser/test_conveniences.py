@@ -7,7 +7,7 @@ import pyotp
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.driving import click, fill, in_dialog, open_menu, sign_in
+from tests.browser.driving import click, fill, follow, in_dialog, open_menu, sign_in
 from tests.support.seeding import seed_members, seed_projects
 from tests.support.world import PASSWORD, new_email, new_team, prove_email
 
@@ -151,7 +151,7 @@ def test_a_password_can_be_shown_and_recovery_codes_downloaded(team, page):
     fill(page, code=pyotp.TOTP(page.locator("#secret").inner_text().replace(" ", "")).now())
     click(page, "Turn on")
     with page.expect_download() as download:
-        click(page, "Download")
+        follow(page, "Download as a file")
     assert Path(download.value.path()).read_text().split() == page.locator("#secret").inner_text().split()
 
 

@@ -91,11 +91,6 @@ on("click", "[data-copy]", async (button) => {
   }
 });
 
-on("click", "[data-download]", (button) => {
-  const text = new Blob([`${document.getElementById("secret").textContent}\n`], { type: "text/plain" });
-  Object.assign(document.createElement("a"), { href: URL.createObjectURL(text), download: button.dataset.download }).click();
-});
-
 function offerToShow(password) {
   const button = Object.assign(document.createElement("button"), { type: "button", className: "reveal", textContent: "Show" });
   button.addEventListener("click", () => {
@@ -185,6 +180,5 @@ for (const dialog of all("dialog[open]")) {
 for (const slug of all("[data-slug-of]")) if (slug.value) delete slug.dataset.slugOf;
 unfold(document.querySelector("[aria-invalid]"))?.focus();
 all("input[type=password]").forEach(offerToShow);
-for (const button of all("[data-download]")) button.hidden = false;
 localizeTimes(document);
 for (const sign of all("[data-wait-for]")) watch(sign);
