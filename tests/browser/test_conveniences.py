@@ -154,6 +154,12 @@ def test_a_password_can_be_shown_and_recovery_codes_downloaded(team, page):
         follow(page, "Download as a file")
     assert Path(download.value.path()).read_text().split() == page.locator("#secret").inner_text().split()
 
+    click(page, "Turn off")
+    code = page.get_by_role("dialog").get_by_label("Code", exact=True)
+    expect(code).to_have_attribute("inputmode", "numeric")
+    click(page.get_by_role("dialog"), "Use a recovery code")
+    expect(code).to_have_attribute("inputmode", "text")
+
 
 def test_a_rows_menu_works_by_keyboard_and_gets_the_focus_back(page):
     page.goto("/dashboard/api-keys")

@@ -91,14 +91,27 @@ on("click", "[data-copy]", async (button) => {
   }
 });
 
-function offerToShow(password) {
-  const button = Object.assign(document.createElement("button"), { type: "button", className: "reveal", textContent: "Show" });
+// A button beside a field's label, which switches the field between two states.
+function addToggle(field, texts, apply) {
+  const button = Object.assign(document.createElement("button"), { type: "button", className: "reveal", textContent: texts[0] });
   button.addEventListener("click", () => {
-    const isHidden = password.type === "password";
-    [password.type, button.textContent] = isHidden ? ["text", "Hide"] : ["password", "Show"];
+    const isOn = button.textContent === texts[0];
+    button.textContent = texts[Number(isOn)];
+    apply(isOn);
   });
+  field.after(button);
+}
+
+function offerToShow(password) {
+  addToggle(password, ["Show", "Hide"], (isShown) => (password.type = isShown ? "text" : "password"));
   password.form.addEventListener("submit", () => (password.type = "password")); // or the browser would keep it as text
-  password.after(button);
+}
+
+// A phone shows its number pad, which has no letters for a recovery code.
+function offerNumberPad(code) {
+  const setUp = (isRecovery) => Object.assign(code, isRecovery ? { inputMode: "text", placeholder: "" } : { inputMode: "numeric", placeholder: "000000" });
+  addToggle(code, ["Use a recovery code", "Use your app"], (isRecovery) => setUp(isRecovery).focus());
+  setUp(false);
 }
 
 // Searching as one types
@@ -180,5 +193,6 @@ for (const dialog of all("dialog[open]")) {
 for (const slug of all("[data-slug-of]")) if (slug.value) delete slug.dataset.slugOf;
 unfold(document.querySelector("[aria-invalid]"))?.focus();
 all("input[type=password]").forEach(offerToShow);
+all("[data-or-recovery]").forEach(offerNumberPad);
 localizeTimes(document);
 for (const sign of all("[data-wait-for]")) watch(sign);
