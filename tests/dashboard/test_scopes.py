@@ -37,6 +37,8 @@ def test_a_key_or_an_invite_for_one_project_is_made_on_the_page_for_all(api, tea
     assert api.using(page.secret).get("/v1/verify").ok()["project_id"] == shop
     page = owner.get("/dashboard/members").submit("invite", email=email, project_id=shop, project_role="viewer")
     assert f"{email} Viewer Shop" in page.text
+    team.project(name="Other mode", environment="live")
+    assert "Other mode (live)" in owner.get("/dashboard/members").text
 
 
 def test_several_keys_are_revoked_at_once_or_none_is(api, team, owner):
