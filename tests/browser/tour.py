@@ -139,8 +139,8 @@ def busy_org(page, api, root, mailbox, configure):
     _send(page, "Live")
     yield from _visit(page, "full", project)
     page.goto("/dashboard/usage?days=90")
-    page.locator(".day").last.focus()
     page.get_by_text("Show as a table").click()
+    page.locator(".day").last.focus()
     yield "90 days"
     page.goto("/dashboard/api-keys")
     page.get_by_label("Select Storefront").check(), page.get_by_label("Select Mobile app").check()

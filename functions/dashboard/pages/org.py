@@ -58,4 +58,4 @@ def delete(view: View) -> HttpResponse:
     access = view.org()
     view.form.confirm(access.org.slug)
     usecases.delete_org(access)
-    return view.done(f"Deleted {access.org.name}.", HOME)
+    return view.done(f"Deleted the organization {access.org.name}.", HOME)
