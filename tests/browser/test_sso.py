@@ -155,7 +155,7 @@ def require_sso(customer):
     expect(page.get_by_role("link", name="sign in with SSO")).to_have_count(0)
     page.get_by_role("radio", name=re.compile("^SSO")).check()
     click(page, "Save policy")
-    expect(page.get_by_role("status")).to_have_text("The sign-in policy is saved.")
+    expect(page.get_by_role("status")).to_have_text("Sign-in policy saved.")
 
 
 def start_a_job(page, role):
