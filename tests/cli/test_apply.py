@@ -34,4 +34,4 @@ def test_toml_past_what_the_parser_takes_gets_a_message(apply):
 
 def test_the_first_file_that_uses_credits_warns_of_older_code(apply):
     warnings = [apply(f'[permissions]\n"jobs:write" = {{ role = "member", cost = {cost} }}')[2] for cost in (5, 6)]
-    assert ["returns 503" in each for each in warnings] == [True, False]
+    assert ["will return 503" in each for each in warnings] == [True, False]
