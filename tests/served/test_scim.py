@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import httpx2
@@ -11,6 +12,7 @@ import pytest
 from scim2_client.engines.httpx2 import SyncSCIMClient
 from scim2_tester import Status, check_server
 
+from tenantry.records.stage.product import PRODUCT_KEPT_FOR
 from tests.served.test_many_clients import at_once
 from tests.support.enterprise import SCIM
 from tests.support.oauth import RESOURCE, new_agent
@@ -48,8 +50,10 @@ def test_scim2_tester_passes(server, directory):
     assert {"User", "Group"} <= {each.resource_type for each in results}
 
 
+@pytest.mark.proof
 def test_no_worker_accepts_a_session_or_an_agents_token_after_a_deactivation(server, root, company, directory):
     root.apply(mcp={"resources": [RESOURCE]})
+    time.sleep(PRODUCT_KEPT_FOR)  # a worker that an earlier test warmed may hold the file as it was
     entry = directory.add_user(email := company.email())
     person = company.signed_in(email)
     agent = new_agent(company.api).acting_for(person)

@@ -176,7 +176,8 @@ class _ProductKind(Kind[Product]):
 
 PRODUCT = _ProductKind("product", Product, key=(STAGE, "product"))
 
-_kept: LocalCache[str, Product] = LocalCache(capacity=1, seconds=5)
+PRODUCT_KEPT_FOR = 5  # seconds
+_kept: LocalCache[str, Product] = LocalCache(capacity=1, seconds=PRODUCT_KEPT_FOR)
 # Any customer can ask for a permission that does not exist, and the whole stage shares this item.
 _looked_in_vain: LocalCache[str, bool] = LocalCache(capacity=1, seconds=1)
 
