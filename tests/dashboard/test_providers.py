@@ -6,6 +6,7 @@ import pytest
 
 from tests.dashboard.visitor import Visitor
 from tests.support.providers import OidcProvider
+from tests.support.wiretap import wiretap
 from tests.support.world import PASSWORD, new_email
 
 CLIENT = "the-dashboard"
@@ -200,3 +201,18 @@ def test_while_userinfo_is_down_a_known_user_signs_in_and_a_new_one_is_asked_to_
     usual = provider.answer
     monkeypatch.setattr(provider, "answer", lambda *call: (429, {}, {}) if call[1] == "/me" else usual(*call))
     assert (arrives("known"), arrives("new")) == (200, 503)
+
+
+def test_a_first_sign_in_from_two_browsers_at_once_is_not_told_of_another_account(api, provider):
+    def callback(visitor, email):
+        address = way_back(visitor, provider, sub=email, email=email, email_verified=True)
+        return lambda: visitor.send("GET", address, follow=False).answer.headers["location"]
+
+    with wiretap.record() as calls:
+        callback(Visitor(api), new_email())()
+    reads = [each.operation for each in calls].index("TransactWriteItems")
+    for nth in range(1, reads + 1):
+        email = new_email()
+        first, second = callback(Visitor(api), email), callback(Visitor(api), email)
+        with wiretap.before(nth, second):
+            assert first() == "/dashboard/overview", nth

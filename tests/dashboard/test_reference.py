@@ -12,7 +12,9 @@ from tests.support.documented import OPENAPI
 from tests.support.wiretap import wiretap
 
 OUR_WORDS = re.compile(r"\b(tenantry|stage|operators?|root|verify|cells?|instances?|codespar)\b", re.IGNORECASE)
-WIRE_NAMES = re.compile(r"x-tenantry-\w+|/verify-email|{domain}/verify|\$DOMAIN/verify|[Vv]erify (your email|the new address)")
+WIRE_NAMES = re.compile(
+    r"x-tenantry-\w+|/verify-email|{domain}/verify|\$DOMAIN/verify|[Vv]erify (your email|the new address)"
+)
 
 
 def paths_by_operation(document):

@@ -35,11 +35,15 @@ def test_a_write_that_lands_between_anothers_read_and_commit_comes_first(contest
 
 @pytest.mark.parametrize("first", WRITES)
 def test_a_write_that_lands_between_two_reads_of_another_breaks_nothing(contest, soak, cold_start, first):
+    rivals = [each for each in WRITES if contest.share_a_rule(first, each)]
+    assert_sound_between_reads(contest, cold_start, first, rivals if soak else random.Random(first).sample(rivals, 1))
+
+
+def assert_sound_between_reads(contest, cold_start, first, rivals):
     cold_start()
     with undone(), wiretap.record() as calls:
         WRITES[first](contest)
-    rivals = [each for each in WRITES if contest.share_a_rule(first, each)]
-    for second in rivals if soak else random.Random(first).sample(rivals, 1):
+    for second in rivals:
         for nth in range(2, [call.operation for call in calls].index("TransactWriteItems") + 1):
             cold_start()
             assert_in_some_order(contest, contest.racing(first, second, before_call=nth), first, second)
@@ -51,3 +55,8 @@ def test_a_request_that_is_allowed_before_and_after_another_is_not_refused_in_be
 ):
     cold_start()
     assert [status for status, _ in contest.racing(first, second, before_call=2).answers] == [200, 200]
+
+
+@pytest.mark.parametrize(("first", "second"), [("join_through_sso",) * 2, ("activate_sso", "delete_whole_org")])
+def test_an_sso_sign_in_does_not_fail_on_a_state_that_never_was(contest, cold_start, first, second):
+    assert_sound_between_reads(contest, cold_start, first, [second])

@@ -4,7 +4,8 @@ A commit is conditioned on every item that `get` returned, present or absent. A 
 condition: reading the caller's membership is what makes its write fail once that membership has changed.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from tenantry.base.errors import Refusal
@@ -119,6 +120,16 @@ class Transaction:
         suspects = depended_on if len(depended_on) > 1 else self._to_recheck
         current = dynamo.get_many(suspects)
         return any(_revision_of(current.get(each)) != _revision_of(self._fetched[each]) for each in suspects)
+
+    @contextmanager
+    def unless_out_of_date(self, *verdicts: type[Exception]) -> Iterator[None]:
+        """`run` gives a refusal a second look. This does the same for exceptions that a page catches before it."""
+        try:
+            yield
+        except verdicts as verdict:
+            if self.is_out_of_date():
+                raise Conflict from verdict
+            raise
 
     def _condition(self, address: Address, otherwise: Condition) -> Condition:
         return actions.unchanged(self._fetched[address]) if self._used.get(address) else otherwise

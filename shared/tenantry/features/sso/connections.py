@@ -58,9 +58,10 @@ def to_test(access: Access) -> Connection:
 def pass_test(access: Access, assertion: Assertion) -> None:
     """It signs nobody in."""
     tx, before = access.tx, _to_change(access)
-    if before.connection(assertion.connection_id) is None:
-        raise SignInFailed("The SSO connection changed during the test. Run the test again.")
-    require_verified_domain(domains_of(tx, access.org.id), assertion.email)
+    with tx.unless_out_of_date(SignInFailed):
+        if before.connection(assertion.connection_id) is None:
+            raise SignInFailed("The SSO connection changed during the test. Run the test again.")
+        require_verified_domain(domains_of(tx, access.org.id), assertion.email)
     if before.untested and before.untested["id"] == assertion.connection_id:
         tx.put(SIGN_IN_RULES, replace(rules_of(tx, access.org.id), connection_id=assertion.connection_id))
         _store(access, before, replace(before, active=before.untested, untested=None), "sso.activated")

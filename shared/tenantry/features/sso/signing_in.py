@@ -49,6 +49,11 @@ def require_verified_domain(domains: Domains, email: str) -> None:
 
 
 def arrive(context: RequestContext, assertion: Assertion) -> Session:
+    with context.tx.unless_out_of_date(AccountExists, SignInFailed):
+        return _arrive(context, assertion)
+
+
+def _arrive(context: RequestContext, assertion: Assertion) -> Session:
     tx, door = context.tx, _door_for(context.tx, assertion)
     if known := find_by_identity(tx, assertion.digest):
         if not door.domains.cover(known.email):

@@ -52,7 +52,8 @@ def arrive(
         marks = identity_users.email_marks(waiting, identity)
         return Arrival(sign_in(context, Progress(waiting, Steps(), marks, newcomer_of(identity))))
     if not wants_separate and ways_to_claim(tx, identity):
-        raise AccountExists
+        with tx.unless_out_of_date(AccountExists):  # a sign-in in another tab may just have created the user
+            raise AccountExists
     email = identity.verified_email or identity.unverified_email
     is_separate = bool(email and users_with_email(tx, email))
     staged = identity_users.stage_new_user(tx, identity, with_org=not invited)
