@@ -57,6 +57,9 @@ def test_a_request_that_is_allowed_before_and_after_another_is_not_refused_in_be
     assert [status for status, _ in contest.racing(first, second, before_call=2).answers] == [200, 200]
 
 
-@pytest.mark.parametrize(("first", "second"), [("join_through_sso",) * 2, ("activate_sso", "delete_whole_org")])
-def test_an_sso_sign_in_does_not_fail_on_a_state_that_never_was(contest, cold_start, first, second):
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [("join_through_sso", "join_through_sso"), ("activate_sso", "delete_whole_org"), ("mint_by_guest", "erase_user")],
+)
+def test_a_request_does_not_fail_on_a_state_that_never_was(contest, cold_start, first, second):
     assert_sound_between_reads(contest, cold_start, first, [second])

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from tenantry.base.errors import Refusal
+from tenantry.base.errors import Code, Refusal
 from tenantry.table import actions, backoff, dynamo
 from tenantry.table.actions import UNCONDITIONAL, Action, Condition
 from tenantry.table.attributes import Item
@@ -151,7 +151,8 @@ def run(decide: Callable[[Transaction], T], expected: Iterable[Address] = ()) ->
         except Conflict as conflict:
             lost = conflict
         except Refusal as refusal:
-            if refusal.final or refusal.code.status not in _ABOUT_THE_TABLE or not tx.is_out_of_date():
+            is_about_the_table = refusal.code.status in _ABOUT_THE_TABLE or refusal.code is Code.NO_ACTIVE_ORG
+            if refusal.final or not is_about_the_table or not tx.is_out_of_date():
                 raise
     raise TableUnavailable from lost
 
