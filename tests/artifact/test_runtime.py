@@ -78,4 +78,5 @@ def test_an_artifact_is_precompiled_runs_on_both_processors_and_holds_one_functi
     }
     assert len(list(artifact.glob("tenantry_functions/*/app.py"))) == 1
     assert not (artifact / "tenantry_cli").exists()
-    assert len(list(artifact.glob("*/*/templates/*"))) == len(list(artifact.glob("*/*/compiled_templates/*.py")))
+    templates = list(artifact.glob("*/*/templates/**/*.html"))
+    assert len(templates) == len(list(artifact.glob("*/*/compiled_templates/*.py")))
