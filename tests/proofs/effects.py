@@ -4,6 +4,7 @@ import json
 import re
 from typing import NamedTuple
 
+from tenantry.base import clock
 from tenantry.table import dynamo
 from tenantry_cli.admin.invariants import INVARIANTS
 from tenantry_cli.admin.snapshot import Snapshot
@@ -54,7 +55,10 @@ class Baseline:
     def __init__(self):
         self._items = {(item["pk"], item["sk"]): item for item in dynamo.scan()}
         lasting = [item for item in self._items.values() if item["type"] != "meter"]  # its end is a time to come
-        self._known = {found[0] for found in _FRESH_EACH_TIME.finditer(json.dumps(lasting))}
+        spelt = {found[0] for found in _FRESH_EACH_TIME.finditer(json.dumps(lasting))}
+        # A receipt or a code expires while the tests run, so a new time can equal its expiry to the millisecond.
+        now, soon = clock.now(), clock.later(clock.now(), 3 * clock.HOUR)
+        self._known = {each for each in spelt if not (each.endswith("Z") and now <= each < soon)}
 
     def effect(self, answers, changes):
         rows = (self._spell([address, item]) for address, item in changes.items() if not self._is_idle(address, item))
