@@ -11,6 +11,8 @@ from tests.browser.driving import click, fill, follow, in_dialog, open_menu, sig
 from tests.support.seeding import seed_members, seed_projects
 from tests.support.world import PASSWORD, new_email, new_team, prove_email
 
+pytestmark = pytest.mark.proof
+
 
 def test_the_first_runs_sign_turns_when_the_first_request_arrives(team, new_page):
     page = new_page()
@@ -78,7 +80,6 @@ def test_a_pasted_key_is_found_and_its_secret_reaches_no_address(team, page):
     assert [address for address in addresses if key.credential[:16] in address] == []
 
 
-@pytest.mark.proof
 def test_in_a_large_org_anything_is_found_in_one_step(team, page):
     team.upgrade()
     seed_projects(team.id, 118), seed_members(team.id, 58)

@@ -7,6 +7,8 @@ from tests.browser.driving import click, fill, follow, in_dialog, open_menu, sig
 from tests.support.seeding import seed_projects
 from tests.support.world import PASSWORD, new_email, new_team
 
+pytestmark = pytest.mark.proof
+
 
 def test_two_tabs_stay_in_their_two_orgs(team, page):
     other = new_team(team.api, org_name="Other")
@@ -51,7 +53,7 @@ def test_removing_an_env_that_keys_use_asks_first(team, page):
     assert key.verify().status == 401
 
 
-@pytest.fixture(params=[pytest.param("with script", marks=pytest.mark.proof), "with no script"])
+@pytest.fixture(params=["with script", "with no script"])
 def hasty(request, site, new_page):
     """A page, and a double click whose second half comes while the first answer is on its way."""
     page = new_page(java_script_enabled=request.param == "with script")

@@ -8,7 +8,7 @@ from tests.browser.driving import click, follow, in_dialog
 from tests.browser.oidc_provider import sign_in_there
 from tests.support.world import new_email
 
-pytestmark = oidc_provider.needed
+pytestmark = [pytest.mark.proof, oidc_provider.needed]
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +52,6 @@ def test_a_refusal_at_the_provider_says_so(page):
     expect(page.get_by_role("alert")).to_have_text("Sign-in was cancelled, or your provider denied it. Try again.")
 
 
-@pytest.mark.proof
 @pytest.mark.parametrize(
     ("name", "told"), [("state", "started in another browser"), ("nonce", "belongs to a different sign-in")]
 )

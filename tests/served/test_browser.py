@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 from tests.browser.driving import browsers_at, chromium, click, follow, in_dialog, open_menu, sign_in
 from tests.support.world import PASSWORD, new_email
 
+pytestmark = pytest.mark.proof
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -73,7 +75,6 @@ def test_a_key_is_minted_by_keyboard_alone(team, new_page):
     expect(page.get_by_role("status")).to_contain_text("Typed is ready.")
 
 
-@pytest.mark.proof
 @pytest.mark.parametrize(("scheme", "background"), [("light", "rgb(255, 255, 255)"), ("dark", "rgb(18, 20, 28)")])
 def test_every_page_fits_a_phone_in_light_and_dark(team, new_page, scheme, background):
     team.owner.patch(f"/v1/projects/{team.default}", {"name": "W" * 200}).ok()
@@ -89,7 +90,6 @@ def test_every_page_fits_a_phone_in_light_and_dark(team, new_page, scheme, backg
     assert link == f"/dashboard/orgs/{team.id}/settings"
 
 
-@pytest.mark.proof
 def test_the_api_reference_tries_a_request(team, new_page):
     page = new_page()
     page.goto("/docs#/projects/update_project")  # a link from before each section had a page
