@@ -9,7 +9,6 @@ from tenantry.features.scim import settings
 from tenantry.features.sso import connections
 from tenantry.features.sso.inputs import SsoChanges
 from tenantry.features.sso.shapes import sso_shape
-from tenantry.records.credentials.keys import no_such_key
 from tenantry.records.roles import GrantableOrgRole
 from tenantry.web.http import HttpResponse
 
@@ -17,6 +16,7 @@ from ... import addresses
 from ...framework.browser import Flash
 from ...framework.site import page
 from ...framework.view import View
+from ..keys.revoking import key_with_access
 
 _ROLES: dict[str, GrantableOrgRole] = {role: role for role in get_args(GrantableOrgRole)}
 
@@ -62,5 +62,4 @@ def save_key_setting(view: View) -> HttpResponse:
 
 @scim_settings.on("revoke")
 def revoke_leavers_key(view: View) -> HttpResponse:
-    access = view.gate.scope_of("key", view.form["target"], no_such_key())
-    return view.done(f"{keys.revoke_key(access, keys.find_key(access, view.form['target'])).name} is revoked.")
+    return view.done(f"{keys.revoke_key(*key_with_access(view, view.form['target'])).name} is revoked.")

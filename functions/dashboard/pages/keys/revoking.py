@@ -23,7 +23,7 @@ def revoke_selected(view: View) -> HttpResponse:
     if not 0 < len(key_ids) <= LARGEST_PAGE:
         raise invalid("selected", f"select between 1 and {LARGEST_PAGE} keys.")
     for key_id in key_ids:  # first, so that one refusal leaves every key as it was
-        access, _ = _open(view, key_id)
+        access, _ = key_with_access(view, key_id)
         access.require(privileges.revoking(access))
     revoke_each(view, key_ids)
     return view.done(f"Revoked {wording.count(len(key_ids), 'key')}.")
@@ -36,11 +36,11 @@ def revoke_each(view: View, key_ids: Iterable[str]) -> None:
 
 
 def _revoke(key_id: str, view: View) -> None:
-    access, key = _open(view, key_id)
+    access, key = key_with_access(view, key_id)
     if not key.revoked_at:
         usecases.revoke_key(access, key)
 
 
-def _open(view: View, key_id: str) -> tuple[Access, Key]:
+def key_with_access(view: View, key_id: str) -> tuple[Access, Key]:
     access = view.gate.scope_of("key", key_id, no_such_key())
     return access, usecases.find_key(access, key_id)
